@@ -1,0 +1,152 @@
+package core
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"time"
+
+	"github.com/pde/pde/internal/machine"
+)
+
+// Prepare checks a job, surveys its problem, opens its device and binds its formulation. The caller closes the run.
+func Prepare(ctx context.Context, job Job) (*Run, error) {
+	run := &Run{Job: job, began: time.Now()}
+	if job.Problem == nil {
+		return nil, Invalid("", "the job has no problem")
+	}
+	for _, c := range []Component{job.Basis, job.Formulation, job.Optimizer, job.Sparsifier, job.Device} {
+		if c == nil {
+			return nil, Invalid("", "the job needs a basis, a formulation, an optimizer, a sparsifier and a device")
+		}
+		if err := checkSettings(c); err != nil {
+			return nil, err
+		}
+		run.Record(c)
+	}
+	if run.Threads <= 0 {
+		run.Threads = runtime.GOMAXPROCS(0)
+	}
+	if run.Memory <= 0 {
+		run.Memory = machine.FreeMemory()
+	}
+	var err error
+	if run.Problem, err = job.Problem.Guarded(job.Formulation.Fields()); err != nil {
+		return nil, err
+	}
+	if run.Survey, err = NewSurvey(ctx, run.Problem, job.Formulation.Fields(), job.Scale); err != nil {
+		return nil, err
+	}
+	if run.Engine, err = job.Device.Open(run.Threads); err != nil {
+		return nil, err
+	}
+	if run.System, err = job.Formulation.Bind(ctx, run); err != nil {
+		return nil, errors.Join(err, run.Close())
+	}
+	return run, nil
+}
+
+// Close frees the run's device.
+func (r *Run) Close() error { return r.Engine.Close() }
+
+// Drive steps the run's optimizer to its end, with the sparsifier between the steps. If ctx ends first it
+// checkpoints and returns the context's error.
+func Drive(ctx context.Context, run *Run) (outcome *Outcome, err error) {
+	d := driver{run: run, outcome: &Outcome{History: historyFrom(run.Resume)}}
+	if d.search, err = run.Optimizer.Start(ctx, run); err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, d.search.Close()) }()
+	if d.pruner, err = run.Sparsifier.Start(ctx, run, d.search); err != nil {
+		return nil, err
+	}
+	timed := ctx
+	if run.MaxTime > 0 {
+		var cancel context.CancelFunc
+		timed, cancel = context.WithDeadline(ctx, run.began.Add(run.MaxTime))
+		defer cancel()
+	}
+	if err := d.loop(timed); err != nil {
+		if timed.Err() == nil || !errors.Is(err, timed.Err()) {
+			return nil, err
+		}
+		if err := errors.Join(d.checkpoint(), ctx.Err()); err != nil {
+			return nil, err
+		}
+		d.outcome.Shortfall = fmt.Sprintf("the time limit of %v passed after %d steps; raise --max-time", run.MaxTime, len(d.outcome.History))
+	}
+	networks, err := d.search.Networks()
+	if err != nil {
+		return nil, err
+	}
+	if d.outcome.Solution, err = run.Solution(networks); err != nil {
+		return nil, err
+	}
+	if err := d.pruner.Finish(timed, d.outcome); err != nil {
+		return nil, err
+	}
+	return d.outcome, nil
+}
+
+type driver struct {
+	run     *Run
+	search  Search
+	pruner  Pruner
+	outcome *Outcome
+}
+
+func (d *driver) loop(ctx context.Context) error {
+	start, saved, before := time.Now(), time.Now(), 0.0
+	if h := d.outcome.History; len(h) > 0 {
+		before = h[len(h)-1].Seconds
+	}
+	for {
+		progress, err := d.search.Step(ctx)
+		if err != nil {
+			return err
+		}
+		if math.IsNaN(progress.Loss) || math.IsInf(progress.Loss, 0) {
+			return fmt.Errorf("the run diverged: the loss is %g at %s %d", progress.Loss, progress.Unit, progress.Step)
+		}
+		if err := d.pruner.AfterStep(context.WithoutCancel(ctx), progress); err != nil {
+			return err
+		}
+		record := Record{progress, before + time.Since(start).Seconds()}
+		d.outcome.History = append(d.outcome.History, record)
+		if d.run.Observe != nil {
+			d.run.Observe(record)
+		}
+		if progress.Done {
+			return nil
+		}
+		if time.Since(saved) >= d.run.Interval {
+			if err := d.checkpoint(); err != nil {
+				return err
+			}
+			saved = time.Now()
+		}
+	}
+}
+
+// Solution turns the scaled networks of a search into a solution in the user's units. It takes them over.
+func (r *Run) Solution(networks []Network) (*Solution, error) {
+	unknowns := r.System.Unknowns()
+	if len(networks) != len(unknowns) {
+		return nil, fmt.Errorf("the optimizer returned %d networks for %d unknowns", len(networks), len(unknowns))
+	}
+	s := &Solution{Domain: r.Problem.Domain, Basis: r.Basis, Networks: networks}
+	for i, unknown := range unknowns {
+		n := &networks[i]
+		n.Offset = unknown.Offset + unknown.Unit*n.Offset
+		for j := range n.Weights {
+			n.Weights[j] *= unknown.Unit
+		}
+		if err := n.Validate(); err != nil {
+			return nil, fmt.Errorf("the run diverged: in the network of %s, %w", unknown.Name, err)
+		}
+		s.Names = append(s.Names, unknown.Name)
+	}
+	return s, nil
+}

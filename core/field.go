@@ -1,0 +1,89 @@
+package core
+
+import "github.com/pde/pde/internal/parallel"
+
+// Field is a scalar function of position, in the user's units. Its methods may be called concurrently.
+type Field interface {
+	// At sets values[i] to the field at point i.
+	At(points Points, values []float64) error
+}
+
+// GridField is a Field with a faster way on tensor grids.
+type GridField interface {
+	Field
+	// OnGrid sets values to the field on the grid.
+	OnGrid(grid Grid, values []float64) error
+}
+
+// ScaledField is a Field that knows the length of its finest feature.
+type ScaledField interface {
+	Field
+	// FinestScale returns that length, or 0 if it is unknown.
+	FinestScale() float64
+}
+
+// Constant is the field that has one value everywhere.
+type Constant float64
+
+// At implements [Field].
+func (c Constant) At(_ Points, values []float64) error { return c.OnGrid(nil, values) }
+
+// OnGrid implements [GridField].
+func (c Constant) OnGrid(_ Grid, values []float64) error {
+	for i := range values {
+		values[i] = float64(c)
+	}
+	return nil
+}
+
+// Func is a field given by a Go function of one point. The function must not keep x.
+type Func func(x []float64) float64
+
+// At implements [Field].
+func (f Func) At(points Points, values []float64) error {
+	x := make([]float64, len(points))
+	for i := range values {
+		for k := range x {
+			x[k] = points[k][i]
+		}
+		values[i] = f(x)
+	}
+	return nil
+}
+
+// fieldChunk is the number of points that one call of a field is given.
+const fieldChunk = 1 << 16
+
+// Sample returns a field's values at points, using all cores.
+func Sample(f Field, points Points) ([]float64, error) {
+	values := make([]float64, points.Len())
+	return values, parallel.Try(len(values), fieldChunk, func(lo, hi int) error {
+		return f.At(points.Slice(lo, hi), values[lo:hi])
+	})
+}
+
+// SampleGrid returns a field's values on a grid, using all cores.
+func SampleGrid(f Field, grid Grid) ([]float64, error) {
+	values := make([]float64, grid.Len())
+	if len(values) == 0 {
+		return values, nil
+	}
+	last := len(grid) - 1
+	layer := len(values) / len(grid[last])
+	return values, parallel.Try(len(grid[last]), max(1, 4*fieldChunk/layer), func(lo, hi int) error {
+		return onGrid(f, grid.With(last, grid[last][lo:hi]...), values[lo*layer:hi*layer])
+	})
+}
+
+func onGrid(f Field, grid Grid, values []float64) error {
+	if g, ok := f.(GridField); ok {
+		return g.OnGrid(grid, values)
+	}
+	for lo := 0; lo < len(values); lo += fieldChunk {
+		hi := min(lo+fieldChunk, len(values))
+		if err := f.At(grid.Points(lo, hi), values[lo:hi]); err != nil {
+			return err
+		}
+	}
+	return nil
+}

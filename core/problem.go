@@ -1,0 +1,53 @@
+package core
+
+// Problem is a boundary value problem on a box. It holds no solution, so that no solver can see one.
+type Problem struct {
+	Domain   Box
+	Equation map[string]Coefficient // the fields that the formulation declares, such as "a" and "f"
+	Boundary []Condition            // one for each [Face]
+}
+
+// Coefficient is a scalar field (one entry), a diagonal tensor (one entry an axis) or a full symmetric tensor
+// (dim² entries, row by row).
+type Coefficient []Field
+
+// Entry returns the field at row i and column j of the tensor in dim dimensions, or nil where it is zero by form.
+func (c Coefficient) Entry(dim, i, j int) Field {
+	switch {
+	case len(c) == dim*dim:
+		return c[i*dim+j]
+	case i != j:
+		return nil
+	case len(c) == dim:
+		return c[i]
+	}
+	return c[0]
+}
+
+// ConditionKind tells the boundary conditions apart.
+type ConditionKind int
+
+// The kinds of boundary condition, with n the outward normal.
+const (
+	Dirichlet ConditionKind = iota // u = Value
+	Neumann                        // n·a∇u = Value
+	Robin                          // n·a∇u + Alpha·u = Value
+)
+
+// String returns the name that problem files use.
+func (k ConditionKind) String() string { return [...]string{"dirichlet", "neumann", "robin"}[k] }
+
+// Condition is the boundary condition on one face.
+type Condition struct {
+	Kind  ConditionKind
+	Value Field
+	Alpha Field // Robin only; not negative
+}
+
+// FieldSpec declares a key of [Problem.Equation] that a formulation reads.
+type FieldSpec struct {
+	Name     string
+	Help     string
+	Default  Field // nil if the field is required
+	Elliptic bool  // a positive scalar or a symmetric positive definite tensor; otherwise any finite scalar
+}

@@ -1,0 +1,62 @@
+// Package parallel shares loops among the cores that GOMAXPROCS allows. Chunks do not depend on the number of
+// cores, so neither do results.
+package parallel
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// For calls body on the consecutive chunks [lo, hi) of [0, n), each at most chunk long.
+func For(n, chunk int, body func(lo, hi int)) {
+	chunks := (n + chunk - 1) / chunk
+	var next atomic.Int64
+	work := func() {
+		for c := int(next.Add(1)) - 1; c < chunks; c = int(next.Add(1)) - 1 {
+			body(c*chunk, min(n, (c+1)*chunk))
+		}
+	}
+	var others sync.WaitGroup
+	for range min(chunks, runtime.GOMAXPROCS(0)) - 1 {
+		others.Go(work)
+	}
+	work()
+	others.Wait()
+}
+
+// Try is For with a body that can fail. It skips the chunks after a failure and returns the earliest error.
+func Try(n, chunk int, body func(lo, hi int) error) error {
+	var (
+		mutex    sync.Mutex
+		first    error
+		failedAt = n
+	)
+	For(n, chunk, func(lo, hi int) {
+		mutex.Lock()
+		skip := lo > failedAt
+		mutex.Unlock()
+		if skip {
+			return
+		}
+		if err := body(lo, hi); err != nil {
+			mutex.Lock()
+			defer mutex.Unlock()
+			if lo < failedAt {
+				first, failedAt = err, lo
+			}
+		}
+	})
+	return first
+}
+
+// Sum adds up body over the chunks of For, in their order.
+func Sum(n, chunk int, body func(lo, hi int) float64) float64 {
+	parts := make([]float64, (n+chunk-1)/chunk)
+	For(n, chunk, func(lo, hi int) { parts[lo/chunk] = body(lo, hi) })
+	sum := 0.0
+	for _, part := range parts {
+		sum += part
+	}
+	return sum
+}

@@ -1,19 +1,157 @@
 package core
 
-import "context"
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/pde/pde/internal/probe"
+)
 
 // Survey is what probing a problem's fields shows, before any solve.
+//
+// The probe is certain to meet a layer as thin as 1/262144 of the box in 1D and 1/16384 otherwise, and a spot or
+// an inclusion as small as 1/511 of it in 2D and 1/63 in 3D. It may miss anything narrower.
 type Survey struct {
 	// Periods holds, for each axis, how many times the finest scale of the data fits into the box; at least 1.
+	// Harmonics of that scale, and scales of negligible amplitude, do not count.
 	Periods []float64
-	// Rough is set if the coefficient jumps.
-	Rough bool
-	// Jumps holds, for each axis, the ascending positions in the user's units of the planes normal to it on which
-	// the coefficient or the source jumps.
+	// Peaks holds, for each axis and by ascending wavenumber, the scales that stand out from the coarser part of
+	// a field's spectrum, however weak.
+	Peaks [][]Peak
+	// Rough is set if the coefficient jumps, and Curved if it does so off the planes of Jumps.
+	Rough, Curved bool
+	// RoughData is set if another field jumps, such as the source or a boundary value.
+	RoughData bool
+	// Jumps holds, for each axis, the ascending positions in the user's units of the planes normal to it on some
+	// part of which a field jumps.
 	Jumps [][]float64
 }
 
-// NewSurvey probes a guarded problem.
+// Peak is a band of a field's spectrum along one axis, a quarter of an octave wide.
+type Peak struct {
+	Wavenumber float64 // in periods a box
+	// Energy is the band's mean square of log a if Elliptic is set, and otherwise its share of its field's mean square.
+	Energy   float64
+	Elliptic bool
+}
+
+// Scales with less energy than this, in the terms of [Peak], do not set [Survey.Periods].
+const (
+	faintCoefficient = 1e-6
+	faintSource      = 1e-3
+	faintBoundary    = 1e-12 // a constant offset, which changes nothing, may dwarf the rest
+)
+
+// coefficientBias weights the spectrum of log a towards fine scales, which reach ∇u undamped.
+const coefficientBias = 0.8
+
+// subject is a field to be probed.
+type subject struct {
+	key                string
+	field              Field
+	box                Box // flat for a face
+	elliptic, positive bool
+	faint              float64
+}
+
+// NewSurvey probes a guarded problem, and so meets most values that its guards refuse. scale is a finest length
+// that the user names, or 0. The result depends on nothing else.
 func NewSurvey(ctx context.Context, p *Problem, specs []FieldSpec, scale float64) (*Survey, error) {
-	panic("being written")
+	if !(scale >= 0) {
+		return nil, Invalid("solver.scale", "must be a positive length, not %g", scale)
+	}
+	dim := p.Domain.Dim()
+	s := &Survey{Periods: slices.Repeat([]float64{1}, dim), Peaks: make([][]Peak, dim), Jumps: make([][]float64, dim)}
+	s.resolve(p.Domain, scale)
+	for _, subject := range subjects(p, specs) {
+		if scaled, ok := subject.field.(ScaledField); ok {
+			s.resolve(subject.box, scaled.FinestScale())
+		}
+		if err := s.probe(ctx, subject); err != nil {
+			return nil, err
+		}
+	}
+	for k := range dim {
+		s.Jumps[k] = probe.Distinct(s.Jumps[k], p.Domain.Min[k], p.Domain.Max[k])
+		slices.SortStableFunc(s.Peaks[k], func(a, b Peak) int { return cmp.Compare(a.Wavenumber, b.Wavenumber) })
+	}
+	return s, nil
+}
+
+func subjects(p *Problem, specs []FieldSpec) []subject {
+	var list []subject
+	dim := p.Domain.Dim()
+	for _, spec := range specs {
+		c := p.Equation[spec.Name]
+		for i, f := range c {
+			positive := spec.Elliptic && (len(c) <= dim || i%(dim+1) == 0)
+			list = append(list, subject{"equation." + spec.Name, f, p.Domain, spec.Elliptic, positive, faintSource})
+		}
+	}
+	for i, c := range p.Boundary {
+		face, box := Face(i), Box{slices.Clone(p.Domain.Min), slices.Clone(p.Domain.Max)}
+		position := [2][]float64{box.Min, box.Max}[face.Side()][face.Axis()]
+		box.Min[face.Axis()], box.Max[face.Axis()] = position, position
+		for _, f := range []Field{c.Value, c.Alpha} {
+			if f != nil {
+				list = append(list, subject{key: "boundary." + face.String(), field: f, box: box, faint: faintBoundary})
+			}
+		}
+	}
+	return list
+}
+
+// resolve raises the periods to those of a named length, if it is not 0.
+func (s *Survey) resolve(box Box, length float64) {
+	if length > 0 {
+		for k := range s.Periods {
+			s.Periods[k] = max(s.Periods[k], box.Length(k)/length)
+		}
+	}
+}
+
+func isConstant(f Field) bool {
+	if g, ok := f.(*guard); ok {
+		return isConstant(g.field)
+	}
+	_, ok := f.(Constant)
+	return ok
+}
+
+func (s *Survey) probe(ctx context.Context, sub subject) error {
+	if isConstant(sub.field) || slices.Equal(sub.box.Min, sub.box.Max) {
+		corner := mapAxes(columns(sub.box.Dim(), 1), func(k int, _ float64) float64 { return sub.box.Min[k] })
+		_, err := Sample(sub.field, corner)
+		return err
+	}
+	found, err := probe.Run(ctx, probe.Field{
+		Min: sub.box.Min, Max: sub.box.Max, Positive: sub.positive,
+		At:     func(x [][]float64) ([]float64, error) { return Sample(sub.field, x) },
+		OnGrid: func(x [][]float64) ([]float64, error) { return SampleGrid(sub.field, x) },
+	})
+	if err != nil {
+		return err
+	}
+	if found.Zero != nil {
+		return Invalid(sub.key, "falls to 0 at %s; it must be positive", formatPoint(found.Zero))
+	}
+	if sub.elliptic {
+		s.Rough, s.Curved = s.Rough || found.Jumps(), s.Curved || found.Curved
+	} else {
+		s.RoughData = s.RoughData || found.Jumps()
+	}
+	for k, spectrum := range found.Spectra {
+		unit, bias, faint := max(spectrum.MeanSquare, math.SmallestNonzeroFloat64), 0.0, sub.faint
+		if sub.positive {
+			unit, bias, faint = 1, coefficientBias, faintCoefficient
+		}
+		s.Periods[k] = max(s.Periods[k], spectrum.Dominant(bias, faint*unit))
+		for _, peak := range spectrum.Peaks() {
+			s.Peaks[k] = append(s.Peaks[k], Peak{peak.Wavenumber, peak.Energy / unit, sub.positive})
+		}
+		s.Jumps[k] = append(s.Jumps[k], found.Planes[k]...)
+	}
+	return nil
 }

@@ -1,0 +1,89 @@
+// Package formulations turns −div(a∇u) = f into what the optimizers minimise.
+package formulations
+
+import (
+	"context"
+
+	"github.com/pde/pde/core"
+)
+
+// Mixed is the first-order system p = a∇u, div p + f = 0, with a network for u and one for each component of p.
+// Its loss is
+//
+//	‖a^θ (∇u − p/a)‖² + λ1‖div p + f‖² + λ2 Σ_faces ‖the face's condition‖².
+//
+// The zero value chooses every setting.
+type Mixed struct {
+	Residual string  `setting:"residual" help:"the flux residual: gradient is ∇u − p/a, flux is a∇u − p, energy and balanced lie between" choices:"balanced,gradient,energy,flux"`
+	Lambda1  float64 `setting:"lambda1" help:"penalty of div p + f" range:"(0,1e12]"`
+	Lambda2  float64 `setting:"lambda2" help:"penalty of the boundary conditions" range:"(0,1e12]"`
+	Units    string  `setting:"units" help:"scaled subtracts a boundary value and brings every residual near 1; user leaves them as they are" choices:"scaled,user"`
+}
+
+var _ core.Formulation = (*Mixed)(nil)
+
+func init() {
+	core.Formulations.Register("the first-order system p = a∇u, div p + f = 0", func() core.Formulation { return &Mixed{} })
+}
+
+// Name implements [core.Component].
+func (*Mixed) Name() string { return "mixed" }
+
+// Fields implements [core.Formulation].
+func (*Mixed) Fields() []core.FieldSpec {
+	return []core.FieldSpec{
+		{Name: "a", Help: "the coefficient of −div(a∇u) = f", Elliptic: true},
+		{Name: "f", Help: "the source of −div(a∇u) = f", Default: core.Constant(0)},
+	}
+}
+
+// Bind implements [core.Formulation]. The interior residuals are "flux_x", "flux_y"… and, last, "balance".
+func (m *Mixed) Bind(_ context.Context, run *core.Run) (core.System, error) {
+	s := &system{
+		Mixed: *m, problem: run.Problem, survey: run.Survey, dim: run.Problem.Domain.Dim(),
+		a: run.Problem.Equation["a"], f: run.Problem.Equation["f"][0],
+	}
+	var err error
+	if s.natural, err = s.measureUnits(); err != nil {
+		return nil, err
+	}
+	s.chooseSettings()
+	run.Record(&s.Mixed)
+	return s, nil
+}
+
+// system is Mixed, with every setting chosen, on one problem.
+type system struct {
+	Mixed
+	problem *core.Problem
+	survey  *core.Survey
+	dim     int
+	a       core.Coefficient
+	f       core.Field
+	natural units
+}
+
+func (s *system) chooseSettings() {
+	choose(&s.Units, "scaled")
+	choose(&s.Residual, "balanced")
+	choose(&s.Lambda1, 1)
+	choose(&s.Lambda2, 20)
+}
+
+func choose[T comparable](setting *T, value T) {
+	var unset T
+	if *setting == unset {
+		*setting = value
+	}
+}
+
+// Unknowns implements [core.System].
+func (s *system) Unknowns() []core.Unknown {
+	in := s.units()
+	unknowns := []core.Unknown{{Name: "u", Offset: in.offset, Unit: in.u}}
+	for k := range s.dim {
+		p := core.Unknown{Name: "p_" + core.AxisName(k), Unit: in.flux(k)}
+		unknowns = append(unknowns, p)
+	}
+	return unknowns
+}

@@ -1,0 +1,172 @@
+package reference
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/pde/pde/core"
+)
+
+// Errors are the relative errors of a solution u against the reference u*. Each is absolute where its divisor
+// vanishes, as those of U and Grad do for a constant u*. Norms are root mean squares over the domain.
+type Errors struct {
+	U    float64 // ‖u − u*‖/‖u* − mean u*‖
+	Grad float64 // ‖∇u − ∇u*‖/‖∇u*‖, with the gradient of the u network
+	L2   float64 // ‖u − u*‖/‖u*‖
+	Max  float64 // max|u − u*|/max|u*|
+	H1   float64 // in the norm √(‖u‖² + ‖∇u‖²), with a⁻¹p for ∇u if the solution has flux networks
+}
+
+// Compare measures a solution of p against the reference. It samples fixed, stratified random points, which no
+// period can alias: 65536 in 1D and about 16000 otherwise. Max also samples the faces.
+func (s *Solution) Compare(p *core.Problem, solution *core.Solution) (Errors, error) {
+	for _, box := range []core.Box{p.Domain, solution.Domain} {
+		if !slices.Equal(box.Min, s.domain.Min) || !slices.Equal(box.Max, s.domain.Max) {
+			return Errors{}, core.Invalid("domain", "is %v, but the reference was made for %v", box, s.domain)
+		}
+	}
+	inside, onFaces := samplePoints(s.domain), facePoints(s.domain)
+	want, err := s.at(inside)
+	if err != nil {
+		return Errors{}, err
+	}
+	wantOnFaces, err := s.at(onFaces)
+	if err != nil {
+		return Errors{}, err
+	}
+	got := solution.At(0, inside)
+	gradient, err := fluxGradient(p, solution, inside)
+	if err != nil {
+		return Errors{}, err
+	}
+	if gradient == nil {
+		gradient = got[1:]
+	}
+	relative := relativeTo(want).of(got, want)
+	all, wantAll := slices.Concat(got[0], solution.At(0, onFaces)[0]), slices.Concat(want[0], wantOnFaces[0])
+	return Errors{
+		U: relative.U, Grad: relative.Grad,
+		L2:  distance(got[:1], want[:1]) / divisor(norm(want[:1])),
+		Max: floats.Distance(all, wantAll, math.Inf(1)) / divisor(floats.Norm(wantAll, math.Inf(1))),
+		H1:  distance(slices.Concat(got[:1], gradient), want) / divisor(norm(want)),
+	}, nil
+}
+
+// fluxGradient returns a⁻¹p, or nil if the solution has no flux or the problem no coefficient.
+func fluxGradient(p *core.Problem, solution *core.Solution, points core.Points) (core.Jet, error) {
+	dim, a := len(points), p.Equation["a"]
+	flux := make(core.Jet, dim)
+	for k := range flux {
+		unknown := slices.Index(solution.Names, "p_"+core.AxisName(k))
+		if unknown < 0 || len(a) == 0 {
+			return nil, nil
+		}
+		flux[k] = solution.At(unknown, points)[0]
+	}
+	entries := make([][]float64, len(a))
+	for e, field := range a {
+		var err error
+		if entries[e], err = core.Sample(field, points); err != nil {
+			return nil, err
+		}
+	}
+	if len(a) <= dim {
+		for k := range flux {
+			floats.Div(flux[k], entries[k%len(a)])
+		}
+		return flux, nil
+	}
+	tensor, vector := mat.NewDense(dim, dim, nil), mat.NewVecDense(dim, nil)
+	for i := range points.Len() {
+		for e := range entries {
+			tensor.Set(e/dim, e%dim, entries[e][i])
+		}
+		if err := vector.SolveVec(tensor, mat.NewVecDense(dim, core.Points(flux).Point(i))); err != nil {
+			return nil, core.Invalid("equation.a", "is singular at %v", points.Point(i))
+		}
+		for k := range flux {
+			flux[k][i] = vector.AtVec(k)
+		}
+	}
+	return flux, nil
+}
+
+// samplePoints returns a random point in each cell of a uniform grid.
+func samplePoints(box core.Box) core.Points {
+	side := [...]int{1: 1 << 16, 2: 128, 3: 25}[box.Dim()]
+	cells := make([]float64, side)
+	floats.Span(cells, 0, float64(side-1))
+	grid := core.Grid(slices.Repeat([][]float64{cells}, box.Dim()))
+	unit, random := grid.Points(0, grid.Len()), rand.New(rand.NewPCG(1, 2))
+	for _, x := range unit {
+		for i := range x {
+			x[i] = (x[i] + random.Float64()) / float64(side)
+		}
+	}
+	return box.FromUnit(unit)
+}
+
+// facePoints returns the corners, and random points on the faces.
+func facePoints(box core.Box) core.Points {
+	dim := box.Dim()
+	unit, random := core.Grid(slices.Repeat([][]float64{{0, 1}}, dim)).Points(0, 1<<dim), rand.New(rand.NewPCG(3, 4))
+	for i := range 1024 * (dim - 1) {
+		face := core.Face(i % (2 * dim))
+		for k := range unit {
+			t := random.Float64()
+			if k == face.Axis() {
+				t = float64(face.Side())
+			}
+			unit[k] = append(unit[k], t)
+		}
+	}
+	return box.FromUnit(unit)
+}
+
+func norm(jet core.Jet) (length float64) {
+	for _, v := range jet {
+		length = math.Hypot(length, floats.Norm(v, 2))
+	}
+	return length / math.Sqrt(float64(len(jet[0])))
+}
+
+func distance(a, b core.Jet) (length float64) {
+	for k := range a {
+		length = math.Hypot(length, floats.Distance(a[k], b[k], 2))
+	}
+	return length / math.Sqrt(float64(len(a[0])))
+}
+
+func divisor(size float64) float64 {
+	if size == 0 {
+		return 1
+	}
+	return size
+}
+
+// units holds the divisors of [Errors.U] and [Errors.Grad].
+type units struct{ u, grad, rounding float64 }
+
+func relativeTo(jet core.Jet) units {
+	const constant = 1e-12 // a variation below this share of u is rounding
+	size, variation := norm(jet[:1]), stat.PopStdDev(jet[0], nil)
+	if !(variation > constant*size) {
+		return units{1, 1, 0x1p-50 * size}
+	}
+	return units{variation, divisor(norm(jet[1:])), 0x1p-50 * size}
+}
+
+// of returns the relative distance between two functions.
+func (in units) of(a, b core.Jet) Uncertainty {
+	return Uncertainty{distance(a[:1], b[:1]) / in.u, distance(a[1:], b[1:]) / in.grad}
+}
+
+// floored adds to an uncertainty what rounding hides from any comparison.
+func (in units) floored(u Uncertainty, floor float64) Uncertainty {
+	return Uncertainty{u.U + floor + in.rounding/in.u, u.Grad + floor}
+}

@@ -1,0 +1,26 @@
+//go:build !purego
+
+package simd
+
+import "golang.org/x/sys/cpu"
+
+var best = detect()
+
+func detect() instructions {
+	switch x := &cpu.X86; {
+	case !x.HasAVX2 || !x.HasFMA:
+		return portable
+	case !x.HasAVX512F || !x.HasAVX512DQ:
+		return avx2
+	}
+	return avx512
+}
+
+// kernel calls the assembly directly: through a func value the matrices would escape to the heap.
+func (set instructions) kernel(m, n, k int, a *float64, aRow, aCol int, b *float64, bRow int, c *float64, cRow int, add bool) {
+	if set == avx512 {
+		gemmAVX512(m, n, k, a, aRow, aCol, b, bRow, c, cRow, add)
+	} else {
+		gemmAVX2(m, n, k, a, aRow, aCol, b, bRow, c, cRow, add)
+	}
+}

@@ -1,0 +1,9 @@
+//go:build !amd64 || purego
+
+package simd
+
+const best = portable
+
+func (instructions) kernel(_, _, _ int, _ *float64, _, _ int, _ *float64, _ int, _ *float64, _ int, _ bool) {
+	panic("simd: this build has no vector kernel")
+}

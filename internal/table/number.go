@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/pde/pde/internal/textfile"
 )
 
 var (
@@ -36,6 +38,8 @@ func parseNumber(field string) (float64, error) {
 	switch {
 	case field == "":
 		return 0, errors.New("is empty")
+	case !ok && textfile.Legible(field) != nil:
+		return 0, textfile.Legible(field)
 	case !ok && strings.Count(field, ",")+strings.Count(field, ".") > 1:
 		return 0, fmt.Errorf("%.40q is not a number: write it with one decimal mark and no marks between thousands", field)
 	case !ok:

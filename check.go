@@ -1,0 +1,81 @@
+package pde
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/reference"
+)
+
+// judge measures the errors of a finished solve. Nothing that solves can reach it.
+type judge struct {
+	problem *core.Problem
+	exact   *reference.Solution // nil if the problem states none
+	solver  *reference.Options  // nil if the reference solver is not to run
+}
+
+// newJudge finds before the solve whatever would make the comparison impossible.
+func newJudge(ctx context.Context, p *plan, run *core.Run, check bool) (j judge, err error) {
+	j.problem = run.Problem
+	if check {
+		if err := reference.Accepts(j.problem); err != nil {
+			return j, err
+		}
+		j.solver = &reference.Options{Scale: run.Scale, Memory: run.Memory}
+	}
+	if p.problem.Exact != nil {
+		j.exact, err = reference.FromExact(ctx, j.problem, p.problem.Exact)
+	}
+	return j, err
+}
+
+// score adds the errors to a result's report.
+func (j judge) score(ctx context.Context, result *Result) (err error) {
+	report := &result.Report
+	if j.exact != nil {
+		if report.Error, report.Reference, err = j.compare(j.exact, result.Solution, time.Now()); err != nil {
+			return fmt.Errorf("comparing with the exact solution: %w", err)
+		}
+	}
+	if j.solver == nil {
+		return nil
+	}
+	began := time.Now()
+	truth, err := reference.Solve(ctx, j.problem, *j.solver)
+	if err != nil {
+		return fmt.Errorf("in the reference solver: %w", err)
+	}
+	measured, against, err := j.compare(truth, result.Solution, began)
+	if err != nil {
+		return fmt.Errorf("comparing with the reference: %w", err)
+	}
+	report.ExactError, report.Error, report.Reference = report.Error, measured, against
+	return nil
+}
+
+func (j judge) compare(truth *reference.Solution, s *core.Solution, began time.Time) (*Errors, *Reference, error) {
+	e, err := truth.Compare(j.problem, s)
+	if err != nil {
+		return nil, nil, err
+	}
+	if !finite(e.U, e.Grad, e.L2, e.Max, e.H1) {
+		return nil, nil, fmt.Errorf("the errors are not finite: %+v", e)
+	}
+	against := &Reference{Method: truth.Method, Cells: truth.Cells, Seconds: time.Since(began).Seconds()}
+	if u := truth.Uncertainty; finite(u.U, u.Grad) {
+		against.Uncertainty = &Uncertainty{U: u.U, Grad: u.Grad}
+	}
+	return &Errors{U: e.U, Grad: e.Grad, L2: e.L2, Max: e.Max, H1: e.H1}, against, nil
+}
+
+func finite(values ...float64) bool {
+	for _, v := range values {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			return false
+		}
+	}
+	return true
+}

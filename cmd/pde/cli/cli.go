@@ -1,0 +1,97 @@
+// Package cli is the pde command. A program that registers components of its own and then calls [Main] has the
+// whole command, with those components in it.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/pde/pde"
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/suggest"
+)
+
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitShortfall   = 3
+	exitInterrupted = 130
+)
+
+// Main runs the process's command line and returns its exit code.
+func Main() int { return Run(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr) }
+
+// Run runs a command line, without the program's name, and returns its exit code.
+func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	started := false
+	root := &cobra.Command{
+		Use:           "pde",
+		Short:         "Solve multiscale elliptic problems with sparse RBF networks",
+		Version:       pde.Version,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		// Cobra has checked the commands, flags and arguments by now.
+		PersistentPreRun: func(*cobra.Command, []string) { started = true },
+	}
+	root.AddCommand(solveCommand(), evalCommand(), listCommand())
+	root.SetFlagErrorFunc(suggestFlag)
+	root.SetArgs(append([]string{}, args...)) // cobra takes nil for os.Args
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return exitDone
+	}
+	fmt.Fprintln(stderr, "pde:", err)
+	if !started {
+		fmt.Fprintf(stderr, "See '%s --help'.\n", command.CommandPath())
+		return exitBadInput
+	}
+	return exitCode(err)
+}
+
+// exitError is an error that carries its exit code.
+type exitError struct {
+	code    int
+	message string
+}
+
+func (e exitError) Error() string { return e.message }
+
+func exitCode(err error) int {
+	if exit, ok := errors.AsType[exitError](err); ok {
+		return exit.code
+	}
+	if _, ok := errors.AsType[*core.InputError](err); ok {
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+func suggestFlag(command *cobra.Command, err error) error {
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok || unknown.GetSpecifiedShortnames() != "" {
+		return err
+	}
+	var names []string
+	command.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, "--"+f.Name) })
+	return fmt.Errorf("%w; %s", err, suggest.Hint("--"+unknown.GetSpecifiedName(), names))
+}
+
+// oneArgument demands a single argument, and says what it is.
+func oneArgument(what string) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return fmt.Errorf("%s takes one argument, %s, and was given %d", command.Name(), what, len(args))
+		}
+		return nil
+	}
+}

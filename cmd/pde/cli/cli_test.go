@@ -1,0 +1,60 @@
+package cli_test
+
+import (
+	"errors"
+	"os"
+	"os/exec"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/pde/pde/basis"
+	"github.com/pde/pde/cmd/pde/cli"
+	"github.com/pde/pde/core"
+)
+
+// bell stands for a component from outside the module.
+type bell struct{ core.Basis }
+
+func (bell) Name() string { return "bell" }
+
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){
+		"pde": func() { os.Exit(cli.Main()) },
+		"mypde": func() {
+			core.Bases.Register("a basis of one's own", func() core.Basis { return bell{basis.Gaussian{}} })
+			os.Exit(cli.Main())
+		},
+	})
+}
+
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir:  "testdata",
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "await": await},
+	})
+}
+
+// exits CODE PROGRAM ARGS... runs a program and demands an exit code.
+func exits(ts *testscript.TestScript, _ bool, args []string) {
+	code, err := 0, ts.Exec(args[1], args[2:]...)
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		code, err = exit.ExitCode(), nil
+	}
+	if err != nil || strconv.Itoa(code) != args[0] {
+		ts.Fatalf("exit code %d, want %s; error %v", code, args[0], err)
+	}
+}
+
+// await FILE waits until a file exists.
+func await(ts *testscript.TestScript, _ bool, args []string) {
+	for range 6000 {
+		if _, err := os.Stat(ts.MkAbs(args[0])); err == nil {
+			return
+		}
+		time.Sleep(5 * time.Millisecond)
+	}
+	ts.Fatalf("%s did not appear", args[0])
+}

@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pde/pde"
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/suggest"
+)
+
+func listCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "list [NAME]",
+		Short:   "List the components, or the settings of one",
+		Example: "  pde list\n  pde list adam\n  pde list solver",
+		Args:    cobra.MaximumNArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			w := tabwriter.NewWriter(command.OutOrStdout(), 0, 0, 2, ' ', 0)
+			if len(args) == 0 {
+				listComponents(w)
+			} else if err := listSettings(w, args[0]); err != nil {
+				return err
+			}
+			return w.Flush()
+		},
+	}
+}
+
+func listComponents(w io.Writer) {
+	for _, d := range pde.Components() {
+		fmt.Fprintf(w, "%s\t%s\t%s\n", d.Kind, d.Name, d.Summary)
+	}
+	fmt.Fprintln(w, "\n'pde list NAME' shows a component's settings, and 'pde list solver' the general ones.")
+}
+
+// listSettings describes the components that have a name or are of a kind.
+func listSettings(w io.Writer, name string) error {
+	general := core.Description{Kind: "table", Name: "solver", Summary: "the keys that belong to no component", Settings: pde.GeneralSettings()}
+	var names []string
+	found := false
+	for _, d := range append(pde.Components(), general) {
+		names = append(names, d.Name)
+		if d.Name != name && d.Kind != name {
+			continue
+		}
+		found = true
+		fmt.Fprintf(w, "%s %s: %s\n", d.Kind, d.Name, d.Summary)
+		for _, s := range d.Settings {
+			values := cmp.Or(strings.Join(s.Choices, "|"), string(s.Type))
+			fmt.Fprintf(w, "  %s\t%s\t%s (%s)\n", s.Key, cmp.Or(s.Value, "-"), s.Help, values)
+		}
+	}
+	if !found {
+		return core.Invalid("", "there is no component %q; %s", name, suggest.Hint(name, names))
+	}
+	return nil
+}

@@ -1,0 +1,119 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pde/pde"
+	"github.com/pde/pde/core"
+)
+
+// The summary is a column of labels beside lists that wrap.
+const (
+	labelWidth = 11
+	lineWidth  = 80
+)
+
+type summary struct{ strings.Builder }
+
+func writeSummary(w io.Writer, result *pde.Result, dir string) error {
+	var s summary
+	r := &result.Report
+	problem := []string{r.Problem, fmt.Sprintf("%dD", result.Solution.Domain.Dim())}
+	for _, name := range slices.Sorted(maps.Keys(r.Settings.Parameters)) {
+		problem = append(problem, fmt.Sprintf("%s = %g", name, r.Settings.Parameters[name]))
+	}
+	s.add("problem", problem...)
+	s.add("solver", settingList(r.Settings, "method", "basis", "sparsifier", "recipe", "seed", "threads")...)
+	s.add("chosen", chosenList(r)...)
+
+	effort := []string{formatSeconds(r.Seconds)}
+	if r.Epochs > 0 {
+		effort = append(effort, fmt.Sprintf("%d epochs", r.Epochs), fmt.Sprintf("final loss %.2e", r.Loss))
+	}
+	if r.Converged {
+		s.add("solved in", effort...)
+	} else {
+		s.add("stopped at", effort...)
+	}
+	var sizes []string
+	for _, name := range result.Solution.Names {
+		sizes = append(sizes, fmt.Sprintf("%d in %s", r.Networks[name], name))
+	}
+	s.add("RBFs", append(sizes, fmt.Sprintf("%d parameters in all", r.Parameters))...)
+	s.add("error", errorList(r.Error)...)
+	s.add("against", referenceList(r.Reference)...)
+	s.add("from exact", errorList(r.ExactError)...)
+	s.add("saved in", dir)
+	_, err := io.WriteString(w, s.String())
+	return err
+}
+
+// add writes a labelled list, or nothing if it is empty.
+func (s *summary) add(label string, items ...string) {
+	if len(items) == 0 {
+		return
+	}
+	line := fmt.Sprintf("%-*s%s", labelWidth, label, items[0])
+	for _, item := range items[1:] {
+		if len(line)+len(item)+len(", ,") > lineWidth {
+			s.WriteString(line + ",\n")
+			line = strings.Repeat(" ", labelWidth) + item
+		} else {
+			line += ", " + item
+		}
+	}
+	s.WriteString(line + "\n")
+}
+
+// chosenList shows the scale and the counts, which say how large the run was, and leaves the rest to the report.
+func chosenList(r *pde.Report) []string {
+	var keys []string
+	for _, s := range r.Settings.Solver {
+		if slices.Contains(r.Chosen, s.Key) && (s.Type == core.IntegerSetting || s.Key == "scale") {
+			keys = append(keys, s.Key)
+		}
+	}
+	list := settingList(r.Settings, keys...)
+	if more := len(r.Chosen) - len(keys); more > 0 {
+		list = append(list, fmt.Sprintf("%d more in the report", more))
+	}
+	return list
+}
+
+func settingList(settings pde.Settings, keys ...string) []string {
+	var list []string
+	for _, key := range keys {
+		value := settings.Value(key)
+		if x, err := strconv.ParseFloat(value, 64); err == nil && strings.Contains(value, ".") {
+			value = fmt.Sprintf("%.3g", x)
+		}
+		list = append(list, key+" "+value)
+	}
+	return list
+}
+
+func errorList(e *pde.Errors) []string {
+	if e == nil {
+		return nil
+	}
+	return strings.Split(fmt.Sprintf("u %.2e,grad %.2e,l2 %.2e,max %.2e,h1 %.2e", e.U, e.Grad, e.L2, e.Max, e.H1), ",")
+}
+
+func referenceList(r *pde.Reference) []string {
+	if r == nil {
+		return nil
+	}
+	list := []string{r.Method}
+	if len(r.Cells) > 0 {
+		list = append(list, strings.ReplaceAll(strings.Trim(fmt.Sprint(r.Cells), "[]"), " ", " × ")+" cells")
+	}
+	if u := r.Uncertainty; u != nil && (u.U > 0 || u.Grad > 0) {
+		list = append(list, fmt.Sprintf("good to %.0e in u and %.0e in grad", u.U, u.Grad))
+	}
+	return list
+}

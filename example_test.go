@@ -1,0 +1,65 @@
+package pde_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"math"
+	"os"
+
+	"github.com/pde/pde"
+	"github.com/pde/pde/basis"
+	"github.com/pde/pde/core"
+)
+
+// Solve a problem file, check the result, save it, and evaluate the saved model.
+func Example() {
+	problem, err := pde.Load("testdata/layers.toml", "eps=0.5")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer problem.Close()
+	result, err := pde.Solve(context.Background(), problem, pde.Options{Check: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("within 1% of the reference:", result.Report.Error.U < 0.01)
+
+	dir, err := os.MkdirTemp("", "layers")
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := result.Save(dir); err != nil {
+		log.Fatal(err)
+	}
+	model, err := pde.Open(dir)
+	if err != nil {
+		log.Fatal(err)
+	}
+	os.RemoveAll(dir)
+	fmt.Printf("%s(0.5) = %.2f\n", model.Names[0], model.At(0, core.Points{{0.5}})[0][0])
+	// Output:
+	// within 1% of the reference: true
+	// u(0.5) = 0.50
+}
+
+// A problem built in Go, with a component passed as a value: −u″ = π² sin πx, whose solution is sin πx.
+func ExampleSolve() {
+	source := func(x []float64) float64 { return math.Pi * math.Pi * math.Sin(math.Pi*x[0]) }
+	zero := core.Condition{Kind: core.Dirichlet, Value: core.Constant(0)}
+	problem := &pde.Problem{Problem: core.Problem{
+		Domain:   core.UnitBox(1),
+		Equation: map[string]core.Coefficient{"a": {core.Constant(1)}, "f": {core.Func(source)}},
+		Boundary: []core.Condition{zero, zero},
+	}}
+	result, err := pde.Solve(context.Background(), problem, pde.Options{
+		Basis:    basis.IMQ{},
+		Settings: map[string]string{"seed": "3"},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	u := result.Solution.At(0, core.Points{{1.0 / 6, 0.5}})[0]
+	fmt.Printf("%s: %.2f\n", result.Report.Settings.Value("basis"), u)
+	// Output: imq: [0.50 1.00]
+}

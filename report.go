@@ -1,0 +1,143 @@
+package pde
+
+import (
+	"cmp"
+	"encoding/json"
+	"io"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/pde/pde/core"
+)
+
+// Report describes a solve. All of its numbers are finite.
+type Report struct {
+	Problem   string `json:"problem,omitempty"`
+	Converged bool   `json:"converged"`
+	// Shortfall says, of a run that has not converged, how far it got and what to try.
+	Shortfall string `json:"shortfall,omitempty"`
+	// Seconds is the wall time across resumptions, without that of the reference solver.
+	Seconds float64 `json:"seconds"`
+	// Epochs and SecondsPerEpoch are 0 for an optimizer whose steps are not epochs.
+	Epochs          int     `json:"epochs,omitempty"`
+	SecondsPerEpoch float64 `json:"seconds_per_epoch,omitempty"`
+	Loss            float64 `json:"loss,omitempty"` // of the last step
+
+	RBFs       int            `json:"rbfs"`       // of the u network
+	Networks   map[string]int `json:"networks"`   // the RBFs of each unknown
+	Parameters int            `json:"parameters"` // numbers in all networks
+
+	// Error is measured against Reference: the reference solver if it ran, or else the exact solution.
+	Error     *Errors    `json:"error,omitempty"`
+	Reference *Reference `json:"reference,omitempty"`
+	// ExactError is measured against the exact solution, where the reference solver ran as well.
+	ExactError *Errors `json:"exact_error,omitempty"`
+
+	Settings Settings `json:"settings"`
+	// Chosen lists the settings that were left unset, and whose values the run worked out.
+	Chosen []string `json:"chosen,omitempty"`
+}
+
+// Errors compares u with a reference u*.
+type Errors struct {
+	U    float64 `json:"u"`    // ‖u − u*‖/‖u* − mean u*‖
+	Grad float64 `json:"grad"` // ‖∇u − ∇u*‖/‖∇u*‖
+	L2   float64 `json:"l2"`   // the paper's err₂
+	Max  float64 `json:"max"`  // the paper's err∞
+	H1   float64 `json:"h1"`   // the paper's H¹ error
+}
+
+// Reference tells what errors were measured against.
+type Reference struct {
+	Method      string       `json:"method"`
+	Cells       []int        `json:"cells,omitempty"`
+	Uncertainty *Uncertainty `json:"uncertainty,omitempty"` // nil if unknown
+	Seconds     float64      `json:"seconds"`
+}
+
+// Uncertainty is a reference's own error, in the measures of [Errors].
+type Uncertainty struct {
+	U    float64 `json:"u"`
+	Grad float64 `json:"grad"`
+}
+
+// Settings is everything that a run was given or chose.
+type Settings struct {
+	Version    string
+	Parameters map[string]float64
+	Solver     []core.Setting // those that have a value
+}
+
+// Value returns the text of a key of [solver], or "" if the run had none.
+func (s Settings) Value(key string) string { return settingValues(s.Solver)[key] }
+
+// MarshalJSON writes one object: the keys of [solver], each with its type, beside version and parameters.
+func (s Settings) MarshalJSON() ([]byte, error) {
+	object := map[string]any{}
+	for _, setting := range s.Solver {
+		object[setting.Key] = setting.Value
+		if setting.Type != core.TextSetting && json.Valid([]byte(setting.Value)) {
+			object[setting.Key] = json.RawMessage(setting.Value)
+		}
+	}
+	object["version"], object["parameters"] = s.Version, s.Parameters
+	return json.Marshal(object)
+}
+
+// WriteJSON writes the report as report.json holds it.
+func (r *Report) WriteJSON(w io.Writer) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(r)
+}
+
+func (p *plan) report(run *core.Run, outcome *core.Outcome) Report {
+	s := outcome.Solution
+	r := Report{
+		Problem: p.problem.Name, Converged: outcome.Shortfall == "", Shortfall: outcome.Shortfall,
+		RBFs: s.Networks[0].Len(), Networks: map[string]int{}, Parameters: s.Parameters(),
+		Settings: Settings{Version: Version, Parameters: map[string]float64{}},
+	}
+	maps.Copy(r.Settings.Parameters, p.problem.Parameters)
+	for i, name := range s.Names {
+		r.Networks[name] = s.Networks[i].Len()
+	}
+	if steps := len(outcome.History); steps > 0 {
+		last := outcome.History[steps-1]
+		r.Loss = last.Loss
+		if last.Unit == "epoch" {
+			r.Epochs, r.SecondsPerEpoch = last.Step, last.Seconds/float64(steps)
+		}
+	}
+	given, used := settingValues(p.given()), p.general
+	used.Scale = cmp.Or(used.Scale, finestScale(run))
+	for _, setting := range slices.Concat(core.SettingsOf(&used), run.Settings()) {
+		if setting.Value == "" || r.Settings.Value(setting.Key) != "" {
+			continue
+		}
+		r.Settings.Solver = append(r.Settings.Solver, setting)
+		if given[setting.Key] == "" {
+			r.Chosen = append(r.Chosen, setting.Key)
+		}
+	}
+	return r
+}
+
+// finestScale returns the shortest length that probing found along any axis.
+func finestScale(run *core.Run) float64 {
+	scale := math.Inf(1)
+	for k, periods := range run.Survey.Periods {
+		scale = min(scale, run.Problem.Domain.Length(k)/periods)
+	}
+	return scale
+}
+
+// given lists the settings as they stand before the components have chosen any.
+func (p *plan) given() []core.Setting {
+	var list []core.Setting
+	for _, c := range append(p.components(), &p.general) {
+		list = append(list, core.SettingsOf(c)...)
+	}
+	return list
+}

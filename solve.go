@@ -1,0 +1,103 @@
+package pde
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/modelfile"
+)
+
+// Options says how to solve. Its zero value follows the problem's own settings and writes no file.
+type Options struct {
+	// A component given here replaces the one that the settings name. Keys for it are applied to a copy.
+	Basis       core.Basis
+	Formulation core.Formulation
+	Optimizer   core.Optimizer
+	Sparsifier  core.Sparsifier
+	Device      core.Device
+
+	// Settings holds keys of the [solver] table, which override the problem's.
+	Settings map[string]string
+	// Check also runs the reference solver, and reports the errors against it.
+	Check bool
+	// Memory is the most bytes that the run may take; 0 means what the machine has free.
+	Memory int64
+	// Observe, if not nil, is told of every step.
+	Observe func(core.Record)
+
+	// Dir, if not empty, is the folder for checkpoints. Solve first makes sure that a result can be saved there.
+	Dir string
+	// Interval is the time between checkpoints; 0 means half a minute.
+	Interval time.Duration
+	// Resume goes on from the checkpoint in Dir, which must be of the same problem and settings.
+	Resume bool
+}
+
+// Solve solves a problem. A fault in the problem or the options is a [core.InputError].
+//
+// If ctx ends, the error wraps that of ctx, and [ErrCheckpointed] too if the run can be resumed. If only the
+// comparison with a reference fails, Solve returns the result with the error, so that the work is not lost.
+func Solve(ctx context.Context, problem *Problem, options Options) (*Result, error) {
+	if err := checkProblem(problem); err != nil {
+		return nil, err
+	}
+	began := time.Now()
+	p, err := newPlan(problem, options)
+	if err != nil {
+		return nil, problem.locate(err)
+	}
+	keeper, err := newCheckpointer(options, &p.job)
+	if err != nil {
+		return nil, err
+	}
+	run, err := core.Prepare(ctx, p.job)
+	if err != nil {
+		return nil, problem.locate(err)
+	}
+	result, err := p.solve(ctx, run, keeper, options.Check, began)
+	return result, errors.Join(err, run.Close())
+}
+
+func (p *plan) solve(ctx context.Context, run *core.Run, keeper *checkpointer, check bool, began time.Time) (*Result, error) {
+	var names []string
+	for _, unknown := range run.System.Unknowns() {
+		names = append(names, unknown.Name)
+	}
+	if err := modelfile.CheckNames(names); err != nil {
+		return nil, fmt.Errorf("in the formulation %q, %w", run.Formulation.Name(), err)
+	}
+	p.general.Threads = run.Threads
+	if err := keeper.attach(run, p); err != nil {
+		return nil, err
+	}
+	judge, err := newJudge(ctx, p, run, check)
+	if err != nil {
+		return nil, p.problem.locate(err)
+	}
+	outcome, err := core.Drive(ctx, run)
+	if err != nil {
+		return nil, p.problem.locate(keeper.explain(ctx, err))
+	}
+	result := &Result{Solution: outcome.Solution, History: outcome.History, Report: p.report(run, outcome)}
+	result.Report.Seconds = keeper.earlierSeconds + time.Since(began).Seconds()
+	if outcome.Shortfall == "" {
+		result.spentCheckpoint = keeper.own()
+	}
+	return result, p.problem.locate(judge.score(ctx, result))
+}
+
+// checkProblem refuses what Load would have refused, in a problem built in Go.
+func checkProblem(p *Problem) error {
+	if p == nil {
+		return core.Invalid("", "there is no problem to solve")
+	}
+	for name, value := range p.Parameters {
+		if !finite(value) {
+			return p.locate(core.Invalid("parameters."+name, "is %g; it must be finite", value))
+		}
+	}
+	return p.locate(p.Domain.Validate())
+}

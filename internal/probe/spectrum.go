@@ -107,7 +107,17 @@ func (s *Spectrum) Dominant(bias, floor float64) float64 {
 	if bestScore == 0 {
 		return 0
 	}
-	return s.wavenumber(best.lo, best.hi)
+	k := s.wavenumber(best.lo, best.hi)
+	// A second harmonic can rival its fundamental, as in the logarithm of r + 1/r.
+	if half := int(k); bias > 0 && half >= 3 && s.around(half) > 0.65*math.Pow(2, bias)*s.around(int(2*k)) {
+		return math.Round(k) / 2
+	}
+	return k
+}
+
+// around returns the energy of a mode and its nearest neighbours.
+func (s *Spectrum) around(mode int) float64 {
+	return floats.Sum(s.power[mode-2 : min(mode+3, len(s.power))])
 }
 
 // Peak is a band of the spectrum that stands out.

@@ -221,6 +221,9 @@ func (l *loader) readSolver(table entry) error {
 		if l.Settings[e.name], err = e.expression(); err != nil {
 			return err
 		}
+		if err := textfile.Legible(l.Settings[e.name]); err != nil {
+			return e.invalid("%w", err)
+		}
 	}
 	return nil
 }

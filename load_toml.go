@@ -125,6 +125,7 @@ var tomlAdvice = []struct {
 	line   *regexp.Regexp
 	advice string
 }{
+	{regexp.MustCompile("^\\s*```"), "remove the lines of a Markdown code fence"},
 	{regexp.MustCompile(`^\s*(//|;|%)`), "a comment starts with #"},
 	{regexp.MustCompile(`^\s*[-+*/(]`), `an expression of several lines goes between """ and """`},
 	{regexp.MustCompile(`^[^="']*\w\s*:`), "write key = value"},

@@ -14,7 +14,7 @@ type function struct {
 
 // functions are what users may call by name.
 var functions = map[string]function{
-	"sin": unary(math.Sin), "cos": unary(math.Cos), "tan": unary(math.Tan),
+	"sin": {kernel: sine, arity: 1}, "cos": {kernel: cosine, arity: 1}, "tan": unary(math.Tan),
 	"asin": unary(math.Asin), "acos": unary(math.Acos), "atan": unary(math.Atan), "atan2": binary(math.Atan2),
 	"arcsin": unary(math.Asin), "arccos": unary(math.Acos), "arctan": unary(math.Atan), "arctan2": binary(math.Atan2),
 	"sinh": unary(math.Sinh), "cosh": unary(math.Cosh), "tanh": unary(math.Tanh),

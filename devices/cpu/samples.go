@@ -73,7 +73,7 @@ func (s *samples) convert(from core.Residual, dim int, components []int) (r resi
 			return r, fmt.Errorf("there is no derivative %d of unknown %d", t.Derivative, t.Unknown)
 		}
 		components[t.Unknown] |= 1 << t.Derivative
-		// The product is rounded, since a factor and a field in the user's units may each be out of range.
+		// A field is rounded with its factor: in the user's units either alone may be out of range.
 		converted := term{t.Unknown, t.Derivative, float32(t.Factor), noColumn}
 		if t.Field != nil {
 			converted.factor = 1

@@ -8,7 +8,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// variant is a pair of passes. The equations are in ../profile.go; here q = stretch·d² and z = Σ q·r².
+// variant is a pair of passes. The equations are in ../profile.go, with q = stretch·d² for d² and z for s.
 type variant struct {
 	profile
 	dim  int
@@ -21,11 +21,12 @@ func (v variant) derives(axis int) bool { return v.axes>>axis&1 == 1 }
 type pass struct {
 	*function
 	variant
-	evaluate     func(z vector) jet
-	rbfs, x, jet Mem
-	stretch      Op
-	offset       reg.GPVirtual // of the current RBF, in numbers
-	centres, q   []Op
+	evaluate         func(z vector) jet
+	rbfs, x, jet     Mem
+	stretches, rates Op            // the profile's constants in every lane
+	factor           Op            // of the centres' and shapes' sums
+	offset           reg.GPVirtual // of the current RBF, in numbers
+	centres, q       []Op
 }
 
 func (v variant) begin(direction, arguments string) *pass {
@@ -38,7 +39,11 @@ func (v variant) begin(direction, arguments string) *pass {
 	p := &pass{function: begin(name, "func(hits []uint64, rbfs, x, "+arguments+" []float32)"), variant: v}
 	p.flushDenormals()
 	p.reserve(20)
-	p.evaluate, p.stretch = v.prepare(p.function), p.hold(constant(v.stretch))
+	p.evaluate, p.stretches = v.prepare(p.function), p.hold(constant(v.stretch))
+	p.factor = p.stretches
+	if v.rate != 0 {
+		p.rates, p.factor = p.hold(constant(v.rate)), p.hold(constant(v.stretch*v.rate))
+	}
 	p.rbfs, p.x, p.jet = base("rbfs"), base("x"), base("jet")
 	return p
 }
@@ -58,7 +63,7 @@ func (p *pass) eachHit(body func(eachPoint func(func(x, jet Mem)))) {
 	for k := range p.dim {
 		d := broadcast(p.parameter(shapeAt(p.dim, k)))
 		p.centres = append(p.centres, p.hold(broadcast(p.parameter(centreAt(k)))))
-		p.q = append(p.q, p.hold(mul(mul(d, p.stretch), d)))
+		p.q = append(p.q, p.hold(mul(mul(d, p.stretches), d)))
 	}
 	body(func(point func(x, jet Mem)) {
 		eachBit(tiles, func(tile reg.GPVirtual) {
@@ -91,6 +96,10 @@ func (v variant) forward() string {
 	p := v.begin("forward", "jet")
 	p.eachHit(func(eachPoint func(func(x, jet Mem))) {
 		w := broadcast(p.parameter(0))
+		var wRate vector
+		if v.rate != 0 && v.axes != 0 {
+			wRate = mul(w, p.rates)
+		}
 		eachPoint(func(x, jet Mem) {
 			addTo := func(row int, a, b vector) {
 				sum := jet.Offset(row * rowBytes)
@@ -103,7 +112,12 @@ func (v variant) forward() string {
 			if v.axes == 0 {
 				return
 			}
-			slope := mul(w, j.slope())
+			var slope vector
+			if v.rate != 0 {
+				slope = mul(wRate, j.phi)
+			} else {
+				slope = mul(w, j.slope())
+			}
 			for k := range v.dim {
 				if v.derives(k) {
 					addTo(1+k, slope, u[k])
@@ -135,20 +149,19 @@ func (v variant) backward() string {
 func (p *pass) differentiate(x, adjoint Mem, sums []vector) {
 	var b vector
 	z, r := p.distance(x, func(k int, u vector) { b = accumulate(b, u, adjoint.Offset((1+k)*rowBytes)) })
+	if p.rate != 0 {
+		p.differentiateExponential(z, b, r, adjoint, sums)
+		return
+	}
 	j := p.evaluate(z)
 	weight, slope := mul(j.phi, adjoint), j.slope()
 	if b != nil {
 		accumulate(weight, slope, b)
 	}
 	VADDPS(weight, sums[0], sums[0])
-	var e vector
-	switch {
-	case j.rate != nil:
-		e = mul(weight, j.rate)
-	case b == nil:
-		e = mul(slope, adjoint)
-	default:
-		e = accumulate(mul(j.bend(slope), b), slope, adjoint)
+	e := mul(slope, adjoint)
+	if b != nil {
+		accumulate(e, j.bend(slope), b)
 	}
 	for k := range p.dim {
 		centre, shape := sums[1+k], sums[1+p.dim+k]
@@ -166,6 +179,29 @@ func (p *pass) differentiate(x, adjoint Mem, sums []vector) {
 	}
 }
 
+// differentiateExponential uses that every sum is of φ times a polynomial, so that little has to wait for φ.
+// It leaves a factor of rate to deposit.
+func (p *pass) differentiateExponential(z, b vector, r []vector, adjoint Mem, sums []vector) {
+	e := load(adjoint)
+	if b != nil {
+		accumulate(e, b, p.rates)
+	}
+	phi := p.evaluate(z).phi
+	accumulate(sums[0], phi, e)
+	for k := range p.dim {
+		var centre, shape vector
+		if a := adjoint.Offset((1 + k) * rowBytes); p.derives(k) {
+			centre = accumulate(load(a), e, r[k])
+			shape = mul(add(centre, a), r[k])
+		} else {
+			centre = mul(e, r[k])
+			shape = mul(centre, r[k])
+		}
+		accumulate(sums[1+k], phi, centre)
+		accumulate(sums[1+p.dim+k], phi, shape)
+	}
+}
+
 // deposit adds an RBF's totals to its gradient, with the factors 1, −w·q and w·stretch·d.
 func (p *pass) deposit(totals, gradient Mem) {
 	addTo := func(at int, factor vector, instruction func(...Op)) {
@@ -180,7 +216,7 @@ func (p *pass) deposit(totals, gradient Mem) {
 	}
 	addTo(0, nil, VADDSS)
 	w := XMM()
-	VMULSS(p.parameter(0), inRegister(p.stretch).AsX(), w)
+	VMULSS(p.parameter(0), inRegister(p.factor).AsX(), w)
 	for k := range p.dim {
 		d, factor := p.parameter(shapeAt(p.dim, k)), XMM()
 		VMULSS(d, w, factor)

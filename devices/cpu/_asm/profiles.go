@@ -11,6 +11,7 @@ import (
 type profile struct {
 	name    string
 	stretch float64
+	rate    float64 // if not 0, φ is an exponential: P = rate·φ and Q = rate·P, and a jet holds φ alone
 	// prepare loads the constants, and returns the code for one vector of z.
 	prepare func(f *function) func(z vector) jet
 }
@@ -20,18 +21,14 @@ type jet struct {
 	phi   vector
 	slope func() vector             // P = 2φ′
 	bend  func(slope vector) vector // Q = 4φ″
-	rate  Op                        // if not nil, P = rate·φ and Q = rate·P, and bend is nil
 }
 
 var profiles = []profile{
-	{"Gaussian", -math.Log2E, func(f *function) func(vector) jet {
-		power, rate := exp2(f), f.hold(constant(2*math.Ln2))
-		return func(z vector) jet {
-			phi := power(z)
-			return jet{phi: phi, slope: func() vector { return mul(phi, rate) }, rate: rate}
-		}
+	{"Gaussian", -math.Log2E, 2 * math.Ln2, func(f *function) func(vector) jet {
+		power := exp2(f)
+		return func(z vector) jet { return jet{phi: power(z)} }
 	}},
-	{"MQ", 1, func(f *function) func(vector) jet {
+	{"MQ", 1, 0, func(f *function) func(vector) jet {
 		root, one, minusOne := inverseRoot(f), f.hold(constant(1)), f.hold(constant(-1))
 		return func(z vector) jet {
 			y := add(z, one)
@@ -43,7 +40,7 @@ var profiles = []profile{
 			}
 		}
 	}},
-	{"IMQ", 1, func(f *function) func(vector) jet {
+	{"IMQ", 1, 0, func(f *function) func(vector) jet {
 		root, one := inverseRoot(f), f.hold(constant(1))
 		minusOne, minusThree := f.hold(constant(-1)), f.hold(constant(-3))
 		return func(z vector) jet {

@@ -114,7 +114,7 @@ func TestRemainderIsExact(t *testing.T) {
 func TestSineAndCosine(t *testing.T) {
 	x := []float64{0, 1e-300, 999999.9, 1e6, -1e300, math.Inf(1), math.NaN()}
 	for i := -20000.0; i <= 20000; i++ {
-		x = append(x, i/997, i*49.9, i*math.Pi/2, i*math.Pi/2+i*1e-10)
+		x = append(x, i/997, i*49.9, i*12345.6, i*math.Pi/2, i*math.Pi/2+i*1e-10)
 	}
 	for text, oracle := range map[string]func(float64) float64{"sin(x)": math.Sin, "cos(x)": math.Cos} {
 		f, _ := line.Parse(text)

@@ -12,12 +12,13 @@ const (
 func sine(out, a, _, _ []float64)   { wave(out, a, 0, math.Sin) }
 func cosine(out, a, _, _ []float64) { wave(out, a, 0.5, math.Cos) }
 
-// wave sets out to sin(a + shift·π) = (−1)ⁿ sin r, where r = a − (n − shift)π lies in [−π/2, π/2]. Sines are most of
-// the cost of an oscillating coefficient, and this loop has no call and no branch that is hard to predict. It is
-// within 5e-16 of the function general, which takes the large and the non-finite arguments.
+// wave sets out to sin(a + shift·π) = sin((−1)ⁿr), where r = a − (n − shift)π lies in [−π/2, π/2]. Sines are most of
+// the cost of an oscillating coefficient, and two short loops without calls let the processor overlap many points.
+// It is within 5e-16 of the function general, which takes the large and the non-finite arguments.
 func wave(out, a []float64, shift float64, general func(float64) float64) {
 	const (
 		largest = 1e6
+		crest   = (math.Pi/2 - 1e-6) * (math.Pi/2 - 1e-6)
 		rounder = 0x1.8p52 // adding it rounds to an integer, which lands in the lowest bits
 		// Taylor's coefficients of (sin r − r)/r³ in powers of r².
 		c0 = -1.0 / (2 * 3)
@@ -32,22 +33,23 @@ func wave(out, a []float64, shift float64, general func(float64) float64) {
 		c9 = -c8 / (20 * 21)
 	)
 	for i, x := range a[:len(out)] {
-		if !(x > -largest && x < largest) {
-			out[i] = general(x)
-			continue
-		}
 		n := x*(1/math.Pi) + shift + rounder
 		k := n - rounder - shift
-		r := x - k*piHigh - k*piMiddle - k*piLow
+		r := x - k*piHigh - (k*piMiddle + k*piLow)
+		out[i] = math.Float64frombits(math.Float64bits(r) ^ math.Float64bits(n)<<63)
+		if !(x*x < largest*largest) {
+			out[i] = math.Asin(general(x))
+		}
+	}
+	for i, r := range out {
 		s := r * r
 		s2 := s * s
-		series := c0 + s*c1 + s2*(c2+s*c3+s2*(c4+s*c5+s2*(c6+s*c7+s2*(c8+s*c9))))
-		v := r + r*s*series
-		if v*v > 1-0x1p-40 {
-			// At a crest the last bit matters, as in acos(cos(x)) or cos(x) == 1.
+		s4 := s2 * s2
+		series := c0 + s*c1 + s2*(c2+s*c3) + s4*(c4+s*c5+s2*(c6+s*c7)+s4*(c8+s*c9))
+		out[i] = r + r*s*series
+		if s > crest { // here the last bit matters, as in acos(cos(x)) or cos(x) == 1
 			d := math.Pi/2 - math.Abs(r)
-			v = math.Copysign(1-d*d/2, r)
+			out[i] = math.Copysign(1-d*d/2, r)
 		}
-		out[i] = math.Float64frombits(math.Float64bits(v) ^ math.Float64bits(n)<<63)
 	}
 }

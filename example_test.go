@@ -2,6 +2,7 @@ package pde_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
 	"math"
@@ -18,9 +19,8 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	defer problem.Close()
 	result, err := pde.Solve(context.Background(), problem, pde.Options{Check: true})
-	if err != nil {
+	if err := errors.Join(err, problem.Close()); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println("within 1% of the reference:", result.Report.Error.U < 0.01)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/parallel"
 	"github.com/pde/pde/internal/table"
 	"github.com/pde/pde/internal/textfile"
 )
@@ -105,9 +106,11 @@ func evaluate(w io.Writer, s *core.Solution, points core.Points) error {
 	for _, axis := range axes {
 		names = append(names, "d"+s.Names[0]+"_d"+axis)
 	}
-	columns := slices.Concat([][]float64(points), s.At(0, points))
-	for i := 1; i < len(s.Names); i++ {
-		names, columns = append(names, s.Names[i]), append(columns, s.At(i, points)[0])
+	jets := make([]core.Jet, len(s.Names))
+	parallel.For(len(jets), 1, func(i, _ int) { jets[i] = s.At(i, points) }) // At sorts the points on one thread
+	columns := slices.Concat([][]float64(points), jets[0])
+	for i := 1; i < len(jets); i++ {
+		names, columns = append(names, s.Names[i]), append(columns, jets[i][0])
 	}
 	for k, column := range columns {
 		if i := slices.IndexFunc(column, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }); i >= 0 {

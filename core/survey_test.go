@@ -103,12 +103,14 @@ func TestSurveyFindsTheFinestScale(t *testing.T) {
 		"six scales":      {surveyCase{box: square, a: sixScales}, 64, 66},
 		"3D":              {eggBox(20), 20, 20},
 		"boundary value":  {surveyCase{box: square, g: func(x []float64) float64 { return 300 + wave(12, x[0]+x[1]) }}, 12, 12},
+		"cancellation":    {surveyCase{box: square, g: func(x []float64) float64 { return math.Exp(x[0]+x[1]) - math.Exp(x[0])*math.Exp(x[1]) }}, 1, 1},
 		"far from 0": {surveyCase{
 			box: core.Box{Min: []float64{1e8}, Max: []float64{1e8 + 2}},
 			a:   func(x []float64) float64 { return 2 + wave(5, x[0]-1e8) },
 		}, 10, 10},
 		"narrow source": {surveyCase{box: core.UnitBox(3), f: func(x []float64) float64 {
-			return 1 + 1e6*math.Exp(-(math.Pow(x[0]-0.31, 2)+math.Pow(x[1]-0.52, 2)+math.Pow(x[2]-0.77, 2))/9e-6)
+			r := math.Hypot(math.Hypot(x[0]-0.31, x[1]-0.52), x[2]-0.77) / 0.003
+			return 1 + 1e6*math.Exp(-r*r)
 		}}, 30, 120},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -153,7 +155,10 @@ func TestSurveyLocatesJumps(t *testing.T) {
 		"rectangle": {surveyCase{box: square, a: func(x []float64) float64 {
 			return step(x[0] > 0.3 && x[0] < 0.303 && x[1] > 0.7 && x[1] < 0.704, 100, 1+x[0])
 		}}, [][]float64{{0.3, 0.303}, {0.7, 0.704}}, true, false, false},
-		"disc":     {surveyCase{box: square, a: func(x []float64) float64 { return step(math.Hypot(x[0]-0.5, x[1]-0.5) < 0.01, 9, 1) }}, [][]float64{nil, nil}, true, true, false},
+		"disc": {surveyCase{box: square, a: func(x []float64) float64 { return step(math.Hypot(x[0]-0.5, x[1]-0.5) < 0.01, 9, 1) }}, [][]float64{nil, nil}, true, true, false},
+		"cells": {surveyCase{box: core.UnitBox(3), a: func(x []float64) float64 {
+			return math.Exp(3 * math.Sin(math.Floor(4*x[0])+7*math.Floor(4*x[1])+17*math.Floor(4*x[2])))
+		}}, slices.Repeat([][]float64{{0.25, 0.5, 0.75}}, 3), true, false, false},
 		"diagonal": {surveyCase{box: square, a: func(x []float64) float64 { return step(x[0] < x[1], 9, 1) }}, [][]float64{nil, nil}, true, true, false},
 		"source":   {surveyCase{box: core.UnitBox(3), f: func(x []float64) float64 { return step(x[2] < 0.25, 1, 0) }}, [][]float64{nil, nil, {0.25}}, false, false, true},
 	} {

@@ -6,6 +6,8 @@ import (
 	"runtime"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pde/pde/core"
 )
 
@@ -25,8 +27,8 @@ var good, fair = Uncertainty{1e-7, 1e-5}, Uncertainty{1e-5, 1e-3}
 
 func (u Uncertainty) within(limit Uncertainty) bool { return u.U <= limit.U && u.Grad <= limit.Grad }
 
-// firstMesh returns the coarsest of at least three nested meshes. It wants four cells a period, and settles for
-// three.
+// firstMesh returns the coarsest of at least three nested meshes. It wants 3.7 cells a period and settles for
+// 3.1: a whole number would alias some harmonic of the coefficient onto its mean.
 func firstMesh(box core.Box, survey *core.Survey, memory float64) (mesh, error) {
 	perNode, shortest, least := bytesPerNode[box.Dim()], math.Inf(1), 1.0
 	for k, periods := range survey.Periods {
@@ -39,8 +41,8 @@ func firstMesh(box core.Box, survey *core.Survey, memory float64) (mesh, error) 
 	for thrift := 1.0; thrift > 0.01; thrift *= 0.95 {
 		for k, periods := range survey.Periods {
 			// The ends of a long box have layers as thick as the box is wide.
-			wanted := max(16, 4*periods, min(1024, 4*box.Length(k)/shortest))
-			m[k] = newAxis(box, k, survey.Jumps[k], max(thrift*wanted, 3*periods, 4))
+			wanted := max(16, 3.7*periods, min(1024, 4*box.Length(k)/shortest))
+			m[k] = newAxis(box, k, survey.Jumps[k], max(thrift*wanted, 3.1*periods, 4))
 		}
 		if m.size(4)*perNode <= memory {
 			return m, nil
@@ -133,7 +135,7 @@ func extrapolate(box core.Box, survey *core.Survey, levels [3]*level) *Solution 
 	first, second := in.of(jets[0], jets[1]), in.of(jets[1], jets[2])
 	ratio := first.U / second.U
 
-	var factor float64
+	var factor, outflowFactor float64
 	uncertainty := Uncertainty{
 		safety * second.U * remainder(ratio, slowest, fastest),
 		safety * second.Grad * remainder(first.Grad/second.Grad, slowest, fastest),
@@ -142,18 +144,20 @@ func extrapolate(box core.Box, survey *core.Survey, levels [3]*level) *Solution 
 	case survey.Curved:
 	case ratio >= secondOrder && !survey.Rough && !survey.RoughData:
 		// The extrapolated values converge at least as fast as the levels do.
-		factor = 1.0 / 3
+		factor, outflowFactor = 1.0/3, 1.0/3
 		change := in.of(beyond(jets[0], jets[1], factor), beyond(jets[1], jets[2], factor))
 		uncertainty = Uncertainty{change.U / 3, change.Grad / 2}
 	case ratio >= math.Sqrt2:
 		factor = remainder(ratio, slowest, fastest)
 		uncertainty.Grad += factor * second.Grad
+		a, b, c := levels[0].outflow, levels[1].outflow, levels[2].outflow // they have an order of their own
+		outflowFactor = remainder(floats.Distance(a, b, 2)/floats.Distance(b, c, 2), math.Sqrt2, fastest)
 	}
 
 	coarse, fine := levels[1], levels[2]
 	s := &Solution{
 		Method: "finite volumes", Uncertainty: in.floored(uncertainty, 1e-10), domain: box,
-		Outflow: beyond(core.Jet{coarse.outflow}, core.Jet{fine.outflow}, factor)[0],
+		Outflow: beyond(core.Jet{coarse.outflow}, core.Jet{fine.outflow}, outflowFactor)[0],
 		at: func(points core.Points) (core.Jet, error) {
 			return beyond(coarse.at(points, width), fine.at(points, width), factor), nil
 		},

@@ -119,11 +119,11 @@ func TestSolveRecoversAKnownSolution(t *testing.T) {
 		"singular":    {newNetwork([]int{200, 131}, 0, uniform), 14},
 		"strip":       {newNetwork([]int{20000, 12}, 1, uniform), 14},
 		"anisotropic": {newNetwork([]int{128, 128}, 2, func(k int, _ [3]int) float64 { return math.Pow(1e4, float64(k)) }), 14},
-		"layers":      {newNetwork([]int{200, 200}, 1, layers), 30},
-		"stiff discs": {newNetwork([]int{222, 222}, 2, discs(1e6)), 100},
-		"holes":       {newNetwork([]int{222, 222}, 2, discs(1e-6)), 40},
-		"lognormal":   {newNetwork([]int{256, 256}, 1, lognormal(8, 2.3)), 100},
-		"3D blocks":   {newNetwork([]int{48, 48, 48}, 1, lognormal(3, 1.2)), 50},
+		"layers":      {newNetwork([]int{200, 200}, 1, layers), 14},
+		"stiff discs": {newNetwork([]int{222, 222}, 2, discs(1e6)), 30},
+		"holes":       {newNetwork([]int{222, 222}, 2, discs(1e-6)), 16},
+		"lognormal":   {newNetwork([]int{256, 256}, 1, lognormal(8, 2.3)), 24},
+		"3D blocks":   {newNetwork([]int{48, 48, 48}, 1, lognormal(3, 1.2)), 20},
 	} {
 		want := noise(len(c.ground), 5)
 		floats.CumSum(want, want)

@@ -85,6 +85,16 @@ func (p *prober) excess(g grid) []float64 {
 	return excess
 }
 
+// isCancellation reports whether a face's values are the noise that is left where the terms of a formula cancel:
+// tiny, spread over the face, and unrelated to their neighbours.
+func (p *prober) isCancellation(g grid) bool {
+	if len(p.axes) == len(p.Min) || p.magnitude > 1e-13 {
+		return false
+	}
+	total := floats.Norm(g.values, 1)
+	return total > p.magnitude*float64(len(g.values))/100 && floats.Norm(p.excess(g), 1) > total/4
+}
+
 // roughSpots returns points, well apart, at which the field is far rougher than on average.
 func (p *prober) roughSpots(g grid) ([][]float64, error) {
 	const standsOut, apart = 20, 4 // times the mean roughness; cells

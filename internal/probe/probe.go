@@ -78,6 +78,9 @@ func Run(ctx context.Context, f Field) (*Result, error) {
 	}
 	p.magnitude = floats.Norm(grid.values, math.Inf(1))
 	result := &Result{Spectra: make([]Spectrum, len(f.Min)), Planes: make([][]float64, len(f.Min))}
+	if p.isCancellation(grid) {
+		return result, nil
+	}
 	if f.Positive {
 		p.magnitude++ // the rounding of a logarithm is absolute near 0
 		i := floats.MinIdx(grid.values)

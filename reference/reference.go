@@ -14,10 +14,11 @@ import (
 // Options are the settings of [Solve]. The zero value serves.
 type Options struct {
 	Scale  float64 // a finest length that the grid must resolve; 0 if probing the fields is enough
-	Memory int64   // the most bytes to take; 0 means what is free, up to 4 GB
+	Memory int64   // the most bytes to take, of which it plans for no more than 4 GB; 0 means what is free
 }
 
-const defaultMemory = 4e9
+// mostMemory also holds the time of a solve to about a minute.
+const mostMemory = 4e9
 
 // Solution is a reference solution.
 type Solution struct {
@@ -73,8 +74,9 @@ func Solve(ctx context.Context, p *core.Problem, options Options) (*Solution, er
 	}
 	memory := float64(options.Memory)
 	if memory <= 0 {
-		memory = min(float64(machine.FreeMemory()), defaultMemory)
+		memory = float64(machine.FreeMemory())
 	}
+	memory = min(memory, mostMemory)
 	if p.Domain.Dim() == 1 {
 		return solveLine(ctx, p, survey, memory)
 	}

@@ -8,7 +8,7 @@ func paperRecipe(dim int) map[string]string {
 	settings := map[string]string{
 		"residual": "gradient", "units": "user", "init": "uniform", "shape_max": "5", "steps": "plain",
 		"schedule": "steps", "rate": "0.1", "rate_factor": "0.1", "beta1": "0.9", "beta2": "0.999", "epsilon": "1e-8",
-		"moments": "restart", "shrinkage": "subgradient", "gate": "absolute", "lambda3": "0.001", "tol2": "1e-5",
+		"moments": "restart", "refit": "never", "shrinkage": "subgradient", "gate": "absolute", "lambda3": "0.001", "tol2": "1e-5",
 	}
 	maps.Copy(settings, []map[string]string{{
 		"sampling": "random", "samples": "10000", "batch": "2048", "epochs": "3000", "sparse_epochs": "2000",

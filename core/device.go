@@ -95,6 +95,6 @@ type Update struct {
 	// L1 adds L1·sign(w) to the gradient of each weight.
 	L1 float64
 	// Shrink moves each weight, after its step, towards 0 by at most η·Shrink·[Network.Norm]: the proximal step of a
-	// weighted ℓ1 penalty, which gives exact zeros.
+	// weighted ℓ1 penalty, which gives exact zeros. The norm too is that before the step.
 	Shrink float64
 }

@@ -32,10 +32,7 @@ func (n Network) At(basis Basis, points Points) Jet {
 		n = n.Scattered()
 	}
 	jet, order := n.newJet(points.Len()), spatial.Order(points)
-	all := make([]int, n.Len())
-	for i := range all {
-		all[i] = i
-	}
+	all := n.all()
 	parallel.For(len(order), group, func(lo, hi int) {
 		near := n.near(all, gather(points, order[lo:hi]), reach(basis))
 		for ; lo < hi; lo += leaf {
@@ -51,9 +48,12 @@ func (n Network) At(basis Basis, points Points) Jet {
 	return jet
 }
 
-// OnGrid is At for a tensor grid.
-func (n Network) OnGrid(basis Basis, grid Grid) Jet {
-	return n.At(basis, grid.Points(0, grid.Len()))
+func (n Network) all() []int {
+	rbfs := make([]int, n.Len())
+	for i := range rbfs {
+		rbfs[i] = i
+	}
+	return rbfs
 }
 
 func gather(points Points, which []int32) Points {

@@ -17,6 +17,8 @@ type Survey struct {
 	// Periods holds, for each axis, how many times the finest scale of the data fits into the box; at least 1.
 	// Harmonics of that scale, and scales of negligible amplitude, do not count.
 	Periods []float64
+	// DataPeriods is Periods for the fields that are not [FieldSpec.Elliptic] alone, as probed.
+	DataPeriods []float64
 	// Peaks holds, for each axis and by ascending wavenumber, the scales that stand out from the coarser part of
 	// a field's spectrum, however weak.
 	Peaks [][]Peak
@@ -64,6 +66,7 @@ func NewSurvey(ctx context.Context, p *Problem, specs []FieldSpec, scale float64
 	}
 	dim := p.Domain.Dim()
 	s := &Survey{Periods: slices.Repeat([]float64{1}, dim), Peaks: make([][]Peak, dim), Jumps: make([][]float64, dim)}
+	s.DataPeriods = slices.Clone(s.Periods)
 	s.resolve(p.Domain, scale)
 	for _, subject := range subjects(p, specs) {
 		if scaled, ok := subject.field.(ScaledField); ok {
@@ -147,7 +150,10 @@ func (s *Survey) probe(ctx context.Context, sub subject) error {
 		if sub.positive {
 			unit, bias, faint = 1, coefficientBias, faintCoefficient
 		}
-		s.Periods[k] = max(s.Periods[k], spectrum.Dominant(bias, faint*unit))
+		periods := spectrum.Dominant(bias, faint*unit)
+		if s.Periods[k] = max(s.Periods[k], periods); !sub.elliptic {
+			s.DataPeriods[k] = max(s.DataPeriods[k], periods)
+		}
 		for _, peak := range spectrum.Peaks() {
 			s.Peaks[k] = append(s.Peaks[k], Peak{peak.Wavenumber, peak.Energy / unit, sub.positive})
 		}

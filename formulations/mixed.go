@@ -66,8 +66,10 @@ type system struct {
 func (s *system) chooseSettings() {
 	choose(&s.Units, "scaled")
 	choose(&s.Residual, "balanced")
-	choose(&s.Lambda1, 1)
-	choose(&s.Lambda2, 20)
+	// A flux residual that the networks cannot remove shrinks the solution by about that residual/λ1, while a large λ1
+	// is stiff for the flux's fine scales. In 1D the flux has none, and in 3D few are resolved.
+	choose(&s.Lambda1, [core.MaxDim]float64{500, 4, 20}[s.dim-1])
+	choose(&s.Lambda2, 30)
 }
 
 func choose[T comparable](setting *T, value T) {
@@ -83,6 +85,9 @@ func (s *system) Unknowns() []core.Unknown {
 	unknowns := []core.Unknown{{Name: "u", Offset: in.offset, Unit: in.u}}
 	for k := range s.dim {
 		p := core.Unknown{Name: "p_" + core.AxisName(k), Unit: in.flux(k)}
+		if s.dim == 1 {
+			p.Periods = []float64{1 + s.survey.DataPeriods[0]} // p′ = −f, whatever a does
+		}
 		unknowns = append(unknowns, p)
 	}
 	return unknowns

@@ -1,0 +1,65 @@
+// Package optimizers holds the methods that minimise a formulation's loss.
+package optimizers
+
+import (
+	"context"
+
+	"github.com/pde/pde/core"
+)
+
+// Adam trains the weights, centres and shapes of all networks by stochastic gradients with moments (Kingma and
+// Ba), on samples that are drawn once. The zero value chooses every setting from the problem's finest scale.
+type Adam struct {
+	RBFs     int     `setting:"rbfs" help:"RBFs of the u network at the start" range:"[1,1e9]"`
+	FluxRBFs int     `setting:"flux_rbfs" help:"RBFs of each other network" range:"[1,1e9]"`
+	Init     string  `setting:"init" help:"multiscale starts from zero weights and RBFs of every width; uniform draws w from U(0, 1) and shapes from U(0, shape_max/scale)" choices:"multiscale,uniform"`
+	ShapeMax float64 `setting:"shape_max" help:"the largest initial shape, times the finest scale" range:"(0,1e6]"`
+
+	Epochs        int    `setting:"epochs" help:"passes over the samples (the paper's MaxNiter)" range:"[1,1e7]"`
+	Sampling      string `setting:"sampling" help:"stratified batches each cover the box evenly; grid and random points are shuffled in every epoch" choices:"stratified,grid,random"`
+	Samples       int    `setting:"samples" help:"points in the interior" range:"[1,2e9]"`
+	Batch         int    `setting:"batch" help:"interior points in a step" range:"[1,2e9]"`
+	BoundaryBatch int    `setting:"boundary_batch" help:"points of each face in a step" range:"[1,1e7]"`
+
+	Stepping   string  `setting:"steps" help:"scaled fits each step to its RBF's width; plain does not" choices:"scaled,plain"`
+	Rate       float64 `setting:"rate" help:"the first learning rate" range:"(0,1e30]"`
+	Schedule   string  `setting:"schedule" help:"cosine warms up and falls smoothly to rate_min; steps multiplies by rate_factor every rate_every epochs" choices:"cosine,steps"`
+	RateEvery  int     `setting:"rate_every" help:"epochs between the schedule's steps" range:"[1,1e7]"`
+	RateFactor float64 `setting:"rate_factor" help:"the factor of each of the schedule's steps" range:"(0,1]"`
+	RateMin    float64 `setting:"rate_min" help:"the lowest learning rate" range:"(0,1e30]"`
+	Beta1      float64 `setting:"beta1" help:"decay of the first moments" range:"(0,1)"`
+	Beta2      float64 `setting:"beta2" help:"decay of the second moments" range:"(0,1)"`
+	Epsilon    float64 `setting:"epsilon" help:"added to the root of the second moments" range:"[1e-30,1e30]"`
+	Moments    string  `setting:"moments" help:"what becomes of the moments after a pruning" choices:"keep,restart"`
+	Refit      string  `setting:"refit" help:"whether training ends with a least-squares fit of the weights" choices:"never,end"`
+}
+
+var _ core.Optimizer = (*Adam)(nil)
+
+func init() {
+	core.Optimizers.Register("trains weights, centres and shapes by Adam, as the paper does", func() core.Optimizer { return &Adam{} })
+}
+
+// Name implements [core.Component].
+func (*Adam) Name() string { return "adam" }
+
+// Start implements [core.Optimizer].
+func (a *Adam) Start(ctx context.Context, run *core.Run) (core.Search, error) {
+	t := &training{Adam: *a, run: run, dim: run.Problem.Domain.Dim()}
+	t.chooseSettings()
+	if err := t.afford(); err != nil {
+		return nil, err
+	}
+	run.Record(&t.Adam)
+	loss, err := run.Loss(t.drawSamples())
+	if err != nil {
+		return nil, err
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if err := t.load(loss); err != nil {
+		return nil, err
+	}
+	return t, nil
+}

@@ -1,0 +1,172 @@
+package sparsifiers
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pde/pde/core"
+)
+
+// L1 is the sparsifier of the paper's Algorithm 1. Once the loss has levelled off it adds an ℓ1 penalty on u's
+// weights and prunes at intervals; the last epochs run without either. The zero value chooses every setting.
+type L1 struct {
+	Shrinkage    string  `setting:"shrinkage" help:"subgradient adds λ3‖w‖₁ to the loss; proximal soft-thresholds each RBF by its norm, and prunes down to keep" choices:"proximal,subgradient"`
+	Lambda3      float64 `setting:"lambda3" help:"penalty of the ℓ1 norm; for proximal, relative to the weakest RBF that is kept" range:"(0,1e12]"`
+	Keep         int     `setting:"keep" help:"the most RBFs that proximal leaves" range:"[1,1e9]"`
+	Gate         string  `setting:"gate" help:"absolute opens when the loss changes by less than tol1 between checks; relative by less than that share, or after a third of sparse_epochs" choices:"relative,absolute"`
+	Tol1         float64 `setting:"tol1" help:"the change of the loss that counts as a plateau" range:"(0,1e30]"`
+	Tol2         float64 `setting:"tol2" help:"weights below this are pruned" range:"(0,1e30]"`
+	CheckEvery   int     `setting:"check_every" help:"epochs between checks and prunings (the paper's Check_iter)" range:"[1,1e7]"`
+	SparseEpochs int     `setting:"sparse_epochs" help:"the epoch at which the penalty and the pruning end (the paper's SparseNiter)" range:"[1,1e7]"`
+}
+
+var _ core.Sparsifier = (*L1)(nil)
+
+func init() {
+	core.Sparsifiers.Register("an ℓ1 penalty with pruning, during training", func() core.Sparsifier { return &L1{} })
+}
+
+// Name implements [core.Component].
+func (*L1) Name() string { return "l1" }
+
+// Start implements [core.Sparsifier].
+func (l *L1) Start(_ context.Context, run *core.Run, search core.Search) (core.Pruner, error) {
+	prunable, ok := search.(core.PrunableSearch)
+	if !ok {
+		return nil, core.Invalid("solver.sparsifier", "l1 prunes between the steps of training, which %s does not allow; use --sparsifier none, or --method adam", run.Optimizer.Name())
+	}
+	if l.Shrinkage == "subgradient" && l.Keep != 0 {
+		return nil, core.Invalid("solver.keep", "subgradient shrinkage leaves the count to lambda3; set solver.shrinkage = \"proximal\" to aim at one")
+	}
+	p := &l1Pruner{L1: *l, search: prunable}
+	p.chooseSettings(run)
+	run.Record(&p.L1)
+	if run.Resume != nil {
+		s := run.Resume[l1Key]
+		if len(s) != 4 {
+			return nil, core.Invalid("", "the checkpoint does not fit the l1 sparsifier; start again without --resume")
+		}
+		p.recorded, p.threshold, p.openedAt, p.openedWith = s[0], s[1], int(s[2]), s[3]
+	}
+	return p, nil
+}
+
+type l1Pruner struct {
+	idle
+	L1
+	search core.PrunableSearch
+
+	recorded   float64 // the loss at the last check
+	threshold  float64 // the absolute gate lets the penalty act while the loss is below this
+	openedAt   int     // the epoch at which the gate opened; 0 until then
+	openedWith float64 // the RBFs then
+}
+
+const l1Key = "l1.gate"
+
+func (p *l1Pruner) Save(state core.State) error {
+	state[l1Key] = []float64{p.recorded, p.threshold, float64(p.openedAt), p.openedWith}
+	return nil
+}
+
+// usualCount is the RBFs that give about three digits: some for the smooth part of u, and a number for its fine
+// scale that grows with the finest cells in the box, in 2D and 3D more slowly than they do.
+func usualCount(run *core.Run) int {
+	cells := floats.Prod(run.Survey.Periods)
+	if run.Survey.Rough {
+		cells *= 2 // a period of a coefficient with jumps has two corners
+	}
+	count := [core.MaxDim]float64{14 + 1.3*cells, 9 + 12*math.Pow(cells, 0.75), 60 + 65*math.Pow(cells, 0.45)}[len(run.Survey.Periods)-1]
+	if _, local := run.Basis.(core.LocalBasis); !local {
+		count *= 5 // a local feature takes several RBFs whose tails cancel
+	}
+	return int(min(count, 1e9))
+}
+
+func (p *l1Pruner) chooseSettings(run *core.Run) {
+	p.Shrinkage = cmp.Or(p.Shrinkage, "proximal")
+	if p.Shrinkage == "proximal" {
+		p.Lambda3, p.Keep = cmp.Or(p.Lambda3, 0.015), cmp.Or(p.Keep, usualCount(run))
+	}
+	p.Lambda3 = cmp.Or(p.Lambda3, 0.001)
+	p.Gate = cmp.Or(p.Gate, "relative")
+	p.Tol1 = cmp.Or(p.Tol1, 0.02)
+	p.Tol2 = cmp.Or(p.Tol2, 1e-12)
+	p.SparseEpochs = cmp.Or(p.SparseEpochs, max(2, p.search.Steps()*9/20))
+	p.CheckEvery = cmp.Or(p.CheckEvery, max(1, min(p.SparseEpochs, p.search.Steps())/60))
+}
+
+// AfterStep is steps 4.2 and 4.4 to 4.6 of Algorithm 1.
+func (p *l1Pruner) AfterStep(_ context.Context, progress core.Progress) error {
+	epoch := progress.Step
+	if epoch%p.CheckEvery == 0 {
+		if p.openedAt == 0 && p.levelled(progress) {
+			p.openedAt, p.openedWith, p.threshold = epoch, float64(progress.RBFs), progress.Misfit+p.Tol1
+		}
+		p.recorded = progress.Misfit
+		if p.openedAt > 0 && epoch < p.SparseEpochs && !progress.Done {
+			if err := p.prune(epoch); err != nil {
+				return err
+			}
+		}
+	}
+	switch {
+	case p.openedAt == 0 || epoch >= p.SparseEpochs || p.Gate == "absolute" && progress.Misfit > p.threshold:
+		p.search.Penalise(0, 0)
+	case p.Shrinkage == "subgradient":
+		p.search.Penalise(p.Lambda3, 0)
+	}
+	return nil
+}
+
+func (p *l1Pruner) levelled(progress core.Progress) bool {
+	change := math.Abs(p.recorded - progress.Misfit)
+	if p.Gate == "absolute" {
+		return change < p.Tol1
+	}
+	return change < p.Tol1*progress.Misfit || 3*progress.Step >= min(p.SparseEpochs, p.search.Steps())
+}
+
+func (p *l1Pruner) prune(epoch int) error {
+	networks, err := p.search.Networks()
+	if err != nil {
+		return err
+	}
+	u := networks[0]
+	kept := make([]int, u.Len())
+	for i := range kept {
+		kept[i] = i
+	}
+	if p.Shrinkage == "proximal" && u.Len() > 0 {
+		kept = p.strongest(u, kept, epoch)
+	}
+	// A soft threshold holds weights at zero for a while, and they may return, so proximal spares Keep of them.
+	for j := len(kept) - 1; j >= p.Keep; j-- {
+		if math.Abs(u.Weights[kept[j]]) < p.Tol2 {
+			kept[j] = -1
+		}
+	}
+	kept = slices.DeleteFunc(kept, func(i int) bool { return i < 0 })
+	slices.Sort(kept)
+	return p.search.Keep(kept)
+}
+
+// strongest sorts RBFs by falling norm, and returns as many as a descent to Keep allows at this epoch, which is quick
+// at first and slow at the end. It sets the soft threshold by the weakest RBF that is to stay.
+func (p *l1Pruner) strongest(u core.Network, rbfs []int, epoch int) []int {
+	strength := make([]float64, u.Len())
+	for i, w := range u.Weights {
+		strength[i] = math.Abs(w) * u.Norm(i)
+	}
+	slices.SortStableFunc(rbfs, func(i, j int) int { return cmp.Compare(strength[j], strength[i]) })
+	keep := min(p.Keep, u.Len())
+	p.search.Penalise(0, p.Lambda3*strength[rbfs[keep-1]])
+	last := (min(p.SparseEpochs, p.search.Steps()) - 1) / p.CheckEvery * p.CheckEvery
+	left := float64(last-epoch) / float64(max(1, last-p.openedAt))
+	count := int(math.Round(float64(keep) * math.Pow(p.openedWith/float64(keep), math.Pow(left, 1.5))))
+	return rbfs[:min(max(count, keep), u.Len())]
+}

@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	defaultMethod      = "adam"
+	defaultMethod      = "lattice"
 	defaultBasis       = "gaussian"
 	defaultFormulation = "mixed"
 	defaultDevice      = "cpu"

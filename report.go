@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pde/pde/core"
 )
 
@@ -28,6 +30,12 @@ type Report struct {
 	Networks   map[string]int `json:"networks"`   // the RBFs of each unknown
 	Parameters int            `json:"parameters"` // numbers in all networks
 
+	// Estimate, Bound and Outflow are found without a reference. Each is left out where it cannot be had.
+	Estimate *Estimate `json:"estimate,omitempty"`
+	Bound    *Bound    `json:"bound,omitempty"`
+	// Outflow holds −∫ n·p by the name of the face.
+	Outflow map[string]float64 `json:"outflow,omitempty"`
+
 	// Error is measured against Reference: the reference solver if it ran, or else the exact solution.
 	Error     *Errors    `json:"error,omitempty"`
 	Reference *Reference `json:"reference,omitempty"`
@@ -37,6 +45,20 @@ type Report struct {
 	Settings Settings `json:"settings"`
 	// Chosen lists the settings that were left unset, and whose values the run worked out.
 	Chosen []string `json:"chosen,omitempty"`
+}
+
+// Estimate holds estimates of the first two [Errors].
+type Estimate struct {
+	U    float64 `json:"u"`
+	Grad float64 `json:"grad"`
+}
+
+// Bound holds upper bounds of the error.
+type Bound struct {
+	// Energy bounds ‖a^½∇(u − u*)‖/‖a^½∇u*‖. It is nil where the error may be as large as the solution.
+	Energy *float64 `json:"energy"`
+	// Absolute bounds ‖a^½∇(u − u*)‖ itself.
+	Absolute float64 `json:"absolute"`
 }
 
 // Errors compares u with a reference u*.
@@ -110,8 +132,9 @@ func (p *plan) report(run *core.Run, outcome *core.Outcome) Report {
 			r.Epochs, r.SecondsPerEpoch = last.Step, last.Seconds/float64(steps)
 		}
 	}
+	r.addAccuracy(outcome)
 	given, used := settingValues(p.given()), p.general
-	used.Scale = cmp.Or(used.Scale, finestScale(run))
+	used.Scale, used.Tol = cmp.Or(used.Scale, finestScale(run)), run.Tolerance.U
 	for _, setting := range slices.Concat(core.SettingsOf(&used), run.Settings()) {
 		if setting.Value == "" || r.Settings.Value(setting.Key) != "" {
 			continue
@@ -122,6 +145,23 @@ func (p *plan) report(run *core.Run, outcome *core.Outcome) Report {
 		}
 	}
 	return r
+}
+
+func (r *Report) addAccuracy(outcome *core.Outcome) {
+	if e := outcome.Estimate; e != nil && finite(e.U+e.Grad) {
+		r.Estimate = &Estimate{e.U, e.Grad}
+	}
+	c := outcome.Certificate
+	if c == nil || !finite(c.Error+floats.Sum(c.Outflow)) {
+		return
+	}
+	r.Bound, r.Outflow = &Bound{Absolute: c.Error}, map[string]float64{}
+	if relative, ok := c.RelativeError(); ok {
+		r.Bound.Energy = &relative
+	}
+	for face, outflow := range c.Outflow {
+		r.Outflow[core.Face(face).String()] = outflow
+	}
 }
 
 // finestScale returns the shortest length that probing found along any axis.

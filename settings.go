@@ -76,11 +76,11 @@ func newPlan(problem *Problem, options Options) (*plan, error) {
 	}
 	g := p.general
 	p.job.Problem, p.job.Seed, p.job.Threads, p.job.Scale = &problem.Problem, uint64(g.Seed), g.Threads, g.Scale
-	p.job.Memory, p.job.Observe = options.Memory, options.Observe
+	p.job.Memory, p.job.Observe, p.job.Tolerance = options.Memory, options.Observe, core.Accuracy{U: g.Tol, Grad: g.GradTol}
 	if p.job.MaxTime, err = parseMaxTime(g.MaxTime); err != nil {
 		return nil, err
 	}
-	return p, g.refuseTolerance()
+	return p, nil
 }
 
 // mergeSettings lays each table over those before it, and spells optimizer as method.
@@ -191,16 +191,4 @@ func parseMaxTime(text string) (time.Duration, error) {
 		return 0, core.Invalid("solver.max_time", "must be a positive time such as 90s, 10m or 1h30m, not %q", text)
 	}
 	return limit, nil
-}
-
-func (g general) refuseTolerance() error {
-	key := "solver.tol"
-	switch {
-	case g.Tol != 0:
-	case g.GradTol != 0:
-		key = "solver.grad_tol"
-	default:
-		return nil
-	}
-	return core.Invalid(key, "the method %q runs its course and cannot work to a tolerance; leave it out, and measure the error with --check", g.Method)
 }

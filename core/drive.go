@@ -32,7 +32,10 @@ func Prepare(ctx context.Context, job Job) (*Run, error) {
 	if run.Memory <= 0 {
 		run.Memory = machine.FreeMemory()
 	}
-	var err error
+	err := run.setTolerance()
+	if err != nil {
+		return nil, err
+	}
 	if run.Problem, err = job.Problem.Guarded(job.Formulation.Fields()); err != nil {
 		return nil, err
 	}
@@ -51,8 +54,8 @@ func Prepare(ctx context.Context, job Job) (*Run, error) {
 // Close frees the run's device.
 func (r *Run) Close() error { return r.Engine.Close() }
 
-// Drive steps the run's optimizer to its end, with the sparsifier between the steps. If ctx ends first it
-// checkpoints and returns the context's error.
+// Drive steps the run's optimizer to its end, with the sparsifier between the steps, and has the result certified.
+// If ctx ends first it checkpoints and returns the context's error.
 func Drive(ctx context.Context, run *Run) (outcome *Outcome, err error) {
 	d := driver{run: run, outcome: &Outcome{History: historyFrom(run.Resume)}}
 	if d.search, err = run.Optimizer.Start(ctx, run); err != nil {
@@ -84,8 +87,21 @@ func Drive(ctx context.Context, run *Run) (outcome *Outcome, err error) {
 	if d.outcome.Solution, err = run.Solution(networks); err != nil {
 		return nil, err
 	}
+	if search, ok := d.search.(EstimatingSearch); ok {
+		if estimate, known := search.Estimate(); known {
+			d.outcome.Estimate = &estimate
+		}
+	}
 	if err := d.pruner.Finish(timed, d.outcome); err != nil {
 		return nil, err
+	}
+	if certifier, ok := run.System.(Certifier); ok {
+		if d.outcome.Certificate, err = certifier.Certify(ctx, d.outcome.Solution); err != nil {
+			return nil, err
+		}
+	}
+	if e := d.outcome.Estimate; e != nil && d.outcome.Shortfall != "" {
+		d.outcome.Shortfall = fmt.Sprintf("reached about %.2g in u and %.2g in its gradient: %s", e.U, e.Grad, d.outcome.Shortfall)
 	}
 	return d.outcome, nil
 }
@@ -119,6 +135,7 @@ func (d *driver) loop(ctx context.Context) error {
 			d.run.Observe(record)
 		}
 		if progress.Done {
+			d.outcome.Shortfall = progress.Shortfall
 			return nil
 		}
 		if time.Since(saved) >= d.run.Interval {

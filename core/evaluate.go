@@ -28,7 +28,9 @@ func (n Network) newJet(points int) Jet {
 // At returns the network's value and gradient at points of the unit box, in double precision.
 func (n Network) At(basis Basis, points Points) Jet {
 	const group, leaf = 4096, 64
-	if n.Lattice {
+	if _, separable := basis.(SeparableBasis); n.Lattice && separable {
+		return n.latticeAt(basis, points)
+	} else if n.Lattice {
 		n = n.Scattered()
 	}
 	jet, order := n.newJet(points.Len()), spatial.Order(points)

@@ -7,13 +7,17 @@ import (
 	"github.com/pde/pde/internal/simd"
 )
 
-// OnGrid is At for a tensor grid. It is much faster for a [SeparableBasis].
-func (n Network) OnGrid(basis Basis, grid Grid) Jet {
-	if _, separable := basis.(SeparableBasis); !separable || n.Dim() == 1 || grid.Len() == 0 {
-		return n.At(basis, grid.Points(0, grid.Len()))
+// OnGrid is At for a tensor grid. It is much faster for a [SeparableBasis]. If some entries of the jet are listed,
+// the others may be nil.
+func (n Network) OnGrid(basis Basis, grid Grid, entries ...int) Jet {
+	if len(entries) == 0 {
+		entries = []int{0, 1, 2, 3}[:1+n.Dim()]
 	}
-	if n.Lattice {
-		n = n.Scattered()
+	switch _, separable := basis.(SeparableBasis); {
+	case !separable || grid.Len() == 0 || n.Len() == 0 || n.Dim() == 1 && !n.Lattice:
+		return n.At(basis, grid.Points(0, grid.Len()))
+	case n.Lattice:
+		return n.latticeOnGrid(basis, grid, entries)
 	}
 	edge := [...]int{2: 96, 3: 32}[n.Dim()]
 	tiles := make(Grid, n.Dim()) // the first index of each tile
@@ -23,6 +27,11 @@ func (n Network) OnGrid(basis Basis, grid Grid) Jet {
 		}
 	}
 	jet, all := n.newJet(grid.Len()), n.all()
+	for d := range jet {
+		if !slices.Contains(entries, d) {
+			jet[d] = nil
+		}
+	}
 	parallel.For(tiles.Len(), 1, func(t, _ int) {
 		tile, origin, stride := make(Grid, n.Dim()), 0, 1
 		for k, first := range tiles.Point(t) {
@@ -53,6 +62,9 @@ func (n Network) addTile(basis Basis, rbfs []int, tile Grid, jet Jet, origin int
 	}
 	weighted := make([]float64, len(rbfs)*ny)
 	for d, sums := range jet {
+		if sums == nil {
+			continue
+		}
 		var along [MaxDim][]float64
 		for k := range tile {
 			if along[k] = factors[k][0]; d == 1+k {

@@ -63,13 +63,23 @@ type Progress struct {
 	Loss  float64 // with its penalties, averaged over the step's batches
 	// Misfit is the sum, over the step's batches, of the residuals' mean squares without their penalties.
 	Misfit float64
-	RBFs   int  // of the u network
-	Done   bool // the search has ended
+	RBFs   int // of the u network
+
+	// Of a search on lattices: the cells of this one, the iterations of its solve, and the errors reached, if known.
+	Cells      []int
+	Iterations int
+	Estimate   Accuracy
+
+	Done      bool   // the search has ended
+	Shortfall string // if not empty, why it ended short of its tolerance, and what to try
 }
 
 // Outcome is the result of a run.
 type Outcome struct {
 	Solution *Solution
+	Estimate *Accuracy // of the solution's errors; nil if there is none
+	// Certificate is nil unless the system is a [Certifier]. [Drive] sets it last.
+	Certificate *Certificate
 	// Shortfall is empty if the run did what was asked. Otherwise it says how far it got and what to try.
 	Shortfall string
 	History   []Record

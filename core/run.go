@@ -21,6 +21,8 @@ type Job struct {
 	Threads int     // of the device; 0 means all cores
 	Scale   float64 // a finest length that the user names; 0 if none
 	Memory  int64   // the most bytes that the run may take; 0 means what the machine has free
+	// Tolerance holds the errors wanted of a [Tolerant] component. A zero U means [DefaultTolerance], and a zero Grad any.
+	Tolerance Accuracy
 	// MaxTime, if not 0, ends the search with a shortfall once it has passed.
 	MaxTime time.Duration
 
@@ -40,6 +42,9 @@ type Run struct {
 	Survey *Survey
 	System System // nil during [Formulation.Bind]
 	Engine Engine
+	// Target is what the search works to. It starts as Tolerance; a sparsifier that will spend some of the error
+	// lowers it in Start.
+	Target Accuracy
 
 	began    time.Time
 	settings map[string]Setting

@@ -40,7 +40,7 @@ func (*Mixed) Fields() []core.FieldSpec {
 // Bind implements [core.Formulation]. The interior residuals are "flux_x", "flux_y"… and, last, "balance".
 func (m *Mixed) Bind(_ context.Context, run *core.Run) (core.System, error) {
 	s := &system{
-		Mixed: *m, problem: run.Problem, survey: run.Survey, dim: run.Problem.Domain.Dim(),
+		Mixed: *m, problem: run.Problem, survey: run.Survey, basis: run.Basis, dim: run.Problem.Domain.Dim(),
 		a: run.Problem.Equation["a"], f: run.Problem.Equation["f"][0],
 	}
 	var err error
@@ -55,12 +55,14 @@ func (m *Mixed) Bind(_ context.Context, run *core.Run) (core.System, error) {
 // system is Mixed, with every setting chosen, on one problem.
 type system struct {
 	Mixed
-	problem *core.Problem
-	survey  *core.Survey
-	dim     int
-	a       core.Coefficient
-	f       core.Field
-	natural units
+	problem  *core.Problem
+	survey   *core.Survey
+	dim      int
+	a        core.Coefficient
+	f        core.Field
+	basis    core.Basis
+	natural  units
+	floating bool // no face holds u, so it is fixed by having the mean zero
 }
 
 func (s *system) chooseSettings() {

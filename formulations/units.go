@@ -66,7 +66,7 @@ func (s *system) measureUnits() (units, error) {
 		return in, err
 	}
 	variation := 0.0
-	if len(levels) > 0 {
+	if s.floating = len(levels) == 0; !s.floating {
 		in.offset = levels[0] + stat.Mean(shifted(levels, -levels[0]), weights) // exact for a constant
 		variation = rms(shifted(levels, -in.offset), weights)
 	}

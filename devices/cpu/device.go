@@ -62,6 +62,15 @@ func (e *engine) Load(basis core.Basis, networks []core.Network, loss core.Loss)
 	return t, nil
 }
 
+var _ core.TensorEngine = (*engine)(nil)
+
+func (e *engine) NewOperator(terms []core.TensorTerm) (core.Operator, error) {
+	if e.pool == nil {
+		return nil, errClosed
+	}
+	return core.HostOperator(terms), nil
+}
+
 func (e *engine) Close() error {
 	if e.pool != nil {
 		e.pool.close()

@@ -41,7 +41,7 @@ func (p *progress) observe(r core.Record) {
 	switch {
 	case p.terminal && r.Steps > 0:
 		p.draw(r)
-	case r.Seconds >= p.nextLine || r.Done || r.Steps == 0 && r.Step <= 20:
+	case r.Seconds >= p.nextLine || r.Done || r.Steps == 0 && r.Step <= 40:
 		fmt.Fprintf(p.out, "%s  %s\n", position(r), state(r))
 		p.nextLine = r.Seconds + min(max(r.Seconds/10, shortestGap), longestGap)
 	}
@@ -94,6 +94,13 @@ func state(r core.Record) string {
 	if !r.Done && r.Step > 0 && r.Steps > 0 {
 		left := r.Seconds / float64(r.Step) * float64(r.Steps-r.Step)
 		clock = fmt.Sprintf("%v left", time.Duration(min(left, 1e9)+0.999)*time.Second)
+	}
+	if r.Cells != nil {
+		text := fmt.Sprintf("%s  %d iterations  %s", formatCells(r.Cells), r.Iterations, clock)
+		if r.Step > 1 {
+			text += fmt.Sprintf("  estimate: u %.1e, grad %.1e", r.Estimate.U, r.Estimate.Grad)
+		}
+		return text
 	}
 	return fmt.Sprintf("loss %.2e  %d RBFs  %s", r.Loss, r.RBFs, clock)
 }

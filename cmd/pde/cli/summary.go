@@ -45,6 +45,9 @@ func writeSummary(w io.Writer, result *pde.Result, dir string) error {
 		sizes = append(sizes, fmt.Sprintf("%d in %s", r.Networks[name], name))
 	}
 	s.add("RBFs", append(sizes, fmt.Sprintf("%d parameters in all", r.Parameters))...)
+	s.add("outflow", outflowList(r.Outflow)...)
+	s.add("estimate", estimateList(r)...)
+	s.add("bound", boundList(r.Bound)...)
 	s.add("error", errorList(r.Error)...)
 	s.add("against", referenceList(r.Reference)...)
 	s.add("from exact", errorList(r.ExactError)...)
@@ -110,10 +113,46 @@ func referenceList(r *pde.Reference) []string {
 	}
 	list := []string{r.Method}
 	if len(r.Cells) > 0 {
-		list = append(list, strings.ReplaceAll(strings.Trim(fmt.Sprint(r.Cells), "[]"), " ", " × ")+" cells")
+		list = append(list, formatCells(r.Cells))
 	}
 	if u := r.Uncertainty; u != nil && (u.U > 0 || u.Grad > 0) {
 		list = append(list, fmt.Sprintf("good to %.0e in u and %.0e in grad", u.U, u.Grad))
+	}
+	return list
+}
+
+func formatCells(cells []int) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(cells), "[]"), " ", " × ") + " cells"
+}
+
+func estimateList(r *pde.Report) []string {
+	var list []string
+	if e := r.Estimate; e != nil {
+		list = append(list, fmt.Sprintf("u %.1e", e.U), fmt.Sprintf("grad %.1e", e.Grad))
+	}
+	if tol := r.Settings.Value("tol"); tol != "" {
+		list = append(list, "wanted "+tol+" in u")
+	}
+	if tol := r.Settings.Value("grad_tol"); tol != "" {
+		list = append(list, tol+" in grad")
+	}
+	return list
+}
+
+func boundList(b *pde.Bound) []string {
+	switch {
+	case b == nil:
+		return nil
+	case b.Energy == nil:
+		return []string{"none: the residuals allow an error as large as the solution"}
+	}
+	return []string{fmt.Sprintf("%.1e in the energy norm", *b.Energy)}
+}
+
+func outflowList(outflow map[string]float64) []string {
+	var list []string
+	for face := range core.Face(len(outflow)) {
+		list = append(list, fmt.Sprintf("%v %.6g", face, outflow[face.String()]))
 	}
 	return list
 }

@@ -1,0 +1,169 @@
+package formulations
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/parallel"
+)
+
+var gaussWeights = [gaussPoints]float64{5.0 / 18, 8.0 / 18, 5.0 / 18}
+
+// gaussProducts[d] holds the weights of the Gauss rule on a cell of d dimensions.
+var gaussProducts = func() (products [1 + core.MaxDim][]float64) {
+	products[0] = []float64{1}
+	for d := range core.MaxDim {
+		for _, w := range gaussWeights {
+			for _, rest := range products[d] {
+				products[d+1] = append(products[d+1], w*rest)
+			}
+		}
+	}
+	return products
+}()
+
+// stencil lists the quadrature points of a cell.
+type stencil struct {
+	axes    []int // from the one that runs fastest in the list
+	offsets []int // from the cell's first point
+	weights []float64
+	strides [core.MaxDim]int // between the first points of neighbouring cells
+}
+
+// newStencil is for a grid with so many points along each axis, and spans the listed axes.
+func newStencil(shape, axes []int) stencil {
+	s := stencil{axes: axes, offsets: []int{0}, weights: gaussProducts[len(axes)]}
+	stride := gaussPoints
+	for k, n := range shape {
+		s.strides[k], stride = stride, stride*n
+	}
+	for _, k := range axes {
+		var offsets []int
+		for q := range gaussPoints {
+			for _, offset := range s.offsets {
+				offsets = append(offsets, offset+q*s.strides[k]/gaussPoints)
+			}
+		}
+		s.offsets = offsets
+	}
+	return s
+}
+
+func (s stencil) origin(place [core.MaxDim]int) (index int) {
+	for _, k := range s.axes {
+		index += place[k] * s.strides[k]
+	}
+	return index
+}
+
+// split returns a function's mean on a cell, and for each axis in turn the mean square of what averaging along it
+// removes.
+func (s stencil) split(values []float64, origin int) (mean float64, removed [core.MaxDim]float64) {
+	var v [gaussPoints * gaussPoints * gaussPoints]float64
+	for q, offset := range s.offsets {
+		v[q] = values[origin+offset]
+	}
+	for done, k := range s.axes {
+		for i, weight := range gaussProducts[len(s.axes)-1-done] {
+			line := v[gaussPoints*i:][:gaussPoints]
+			mean := gaussWeights[0]*(line[0]+line[2]) + gaussWeights[1]*line[1]
+			a, b, c := line[0]-mean, line[1]-mean, line[2]-mean
+			removed[k] += weight * (gaussWeights[0]*(a*a+c*c) + gaussWeights[1]*b*b)
+			v[i] = mean
+		}
+	}
+	return v[0], removed
+}
+
+// shortestFirst orders the axes by the cells' widths, so that fine wiggles are charged to the short sides.
+func (a *audit) shortestFirst() []int {
+	axes := []int{0, 1, 2}[:a.dim]
+	width := func(k int) float64 { return a.problem.Domain.Length(k) / float64(a.shape[k]) }
+	slices.SortStableFunc(axes, func(i, j int) int { return cmp.Compare(width(i), width(j)) })
+	return axes
+}
+
+func (a *audit) measureSlab(s *slab, total *interiorSums) {
+	const chunk = 1024
+	points := newStencil(s.rules.Grid().Shape(), a.shortestFirst())
+	cells := len(s.residual) / len(points.offsets)
+	sums, ceilings := make([]interiorSums, (cells+chunk-1)/chunk), make([]float64, (cells+chunk-1)/chunk)
+	parallel.For(cells, chunk, func(lo, hi int) {
+		var sum interiorSums
+		for cell := lo; cell < hi; cell++ {
+			place, width := a.cellAt(s.parts, cell)
+			origin, volume := points.origin(place), width[0]*width[1]*width[2]
+			local := s.measureCell(points, origin)
+			mean, removed := points.split(s.residual, origin)
+			a.imbalance[s.first+cell] = mean * volume
+			sum.energy += local.energy * volume
+			sum.misfit += local.misfit * volume
+			for k := range a.dim {
+				a.floor[k][s.first+cell] = 1 / local.resistance[k]
+				sum.oscillation += volume * removed[k] * local.resistance[k] * width[k] * width[k] / (math.Pi * math.Pi)
+			}
+			ceilings[lo/chunk] = max(ceilings[lo/chunk], local.ceiling)
+		}
+		sums[lo/chunk] = sum
+	})
+	for i, sum := range sums {
+		total.energy, total.misfit, total.oscillation = total.energy+sum.energy, total.misfit+sum.misfit, total.oscillation+sum.oscillation
+		a.ceiling = max(a.ceiling, ceilings[i])
+	}
+}
+
+// cellMeans are means over a cell, and Gershgorin's bounds there: a⁻¹ ≤ diag(resistance) and a ≤ ceiling.
+type cellMeans struct {
+	energy, misfit float64
+	resistance     [core.MaxDim]float64
+	ceiling        float64
+}
+
+func (s *slab) measureCell(points stencil, origin int) (m cellMeans) {
+	dim := s.a.dim
+	if dim > 1 && s.a.entry[1][0] != nil {
+		return s.measureFullTensor(points, origin)
+	}
+	for k := range dim {
+		a, gradient, flux := s.a.entry[k][k][origin:], s.gradient[k][origin:], s.flux[k][origin:]
+		least, most := a[0], m.ceiling
+		for q, i := range points.offsets {
+			exact := a[i] * gradient[i]
+			m.energy += points.weights[q] * exact * gradient[i]
+			m.misfit += points.weights[q] * (exact - flux[i]) * (exact - flux[i]) / a[i]
+			if a[i] < least {
+				least = a[i]
+			}
+			if a[i] > most {
+				most = a[i]
+			}
+		}
+		m.resistance[k], m.ceiling = 1/least, most
+	}
+	return m
+}
+
+func (s *slab) measureFullTensor(points stencil, origin int) (m cellMeans) {
+	dim := s.a.dim
+	for q, offset := range points.offsets {
+		n := origin + offset
+		a := s.a.at(n)
+		root := a.cholesky(dim)
+		inverse := root.inverseLower(dim)
+		for i := range dim {
+			var ofGradient, ofFlux, rowOfA, rowOfInverse float64
+			for j := range dim {
+				ofGradient += root[j][i] * s.gradient[j][n]
+				ofFlux += inverse[i][j] * s.flux[j][n]
+				rowOfA += math.Abs(a[i][j])
+				rowOfInverse += math.Abs(inverse[0][i]*inverse[0][j] + inverse[1][i]*inverse[1][j] + inverse[2][i]*inverse[2][j])
+			}
+			m.energy += points.weights[q] * ofGradient * ofGradient
+			m.misfit += points.weights[q] * (ofGradient - ofFlux) * (ofGradient - ofFlux)
+			m.resistance[i], m.ceiling = max(m.resistance[i], rowOfInverse), max(m.ceiling, rowOfA)
+		}
+	}
+	return m
+}

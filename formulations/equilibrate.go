@@ -1,0 +1,115 @@
+package formulations
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pde/pde/internal/multigrid"
+)
+
+// circuit is finite volumes as a network of conductances.
+type circuit struct {
+	shape          []int
+	links          [][]float64 // from each cell to its upper neighbour along each axis
+	ground, source []float64
+}
+
+// equilibrate finds a flux q, linear on each cell, that carries away the cells' imbalances and the faces' misses. It
+// returns a bound of ‖a^−½q‖, and the outflows of p + q, which balance the source.
+func (a *audit) equilibrate(ctx context.Context, faces []faceAudit) (norm float64, outflow []float64, err error) {
+	c := a.circuit(faces)
+	potential := make([]float64, len(c.source))
+	// A solve that stops short only loosens the bound: what it leaves is accounted for below.
+	_, _ = multigrid.New(c.shape, c.links, c.ground).Solve(ctx, c.source, potential, 1e-6)
+	if err := ctx.Err(); err != nil {
+		return 0, nil, err
+	}
+	energy, left := c.flow(potential)
+	if grounded := floats.Sum(c.ground); grounded > 0 {
+		// A constant potential sends the net remainder out, so that the outflows balance to rounding.
+		floats.AddConst(floats.Sum(left)/grounded, potential)
+		energy, left = c.flow(potential)
+	} else {
+		floats.AddConst(-floats.Sum(left)/float64(len(left)), left)
+	}
+	for _, f := range faces {
+		out := f.outflow
+		for i, cell := range f.cells {
+			inward := -f.half[i] * potential[cell]
+			if !f.dirichlet {
+				inward = f.half[i] * (f.miss[i] - f.alpha[i]*potential[cell]) / (f.half[i] + f.alpha[i])
+				onFace := potential[cell] + inward/f.half[i]
+				energy += f.alpha[i] * onFace * onFace
+			}
+			energy, out = energy+inward*inward/f.half[i], out-inward
+		}
+		outflow = append(outflow, out)
+	}
+	return math.Sqrt(energy) + math.Sqrt(c.sweep(left)), outflow, nil
+}
+
+func (a *audit) circuit(faces []faceAudit) circuit {
+	c := circuit{shape: a.shape, ground: make([]float64, len(a.imbalance)), source: a.imbalance}
+	stride := 1
+	for k, floor := range a.floor {
+		links := make([]float64, len(floor))
+		for cell := range links {
+			if place, width := a.cellAt(a.parts, cell); place[k]+1 < a.shape[k] {
+				next := a.parts[k].Width(place[k]+1) * a.problem.Domain.Length(k)
+				links[cell] = 2 * width[0] * width[1] * width[2] / width[k] / (width[k]/floor[cell] + next/floor[cell+stride])
+			}
+		}
+		c.links, stride = append(c.links, links), stride*a.shape[k]
+	}
+	for _, f := range faces {
+		for i, cell := range f.cells {
+			if f.dirichlet {
+				c.ground[cell] += f.half[i]
+				continue
+			}
+			share := f.half[i] / (f.half[i] + f.alpha[i])
+			c.ground[cell] += share * f.alpha[i]
+			c.source[cell] += share * f.miss[i]
+		}
+	}
+	return c
+}
+
+// flow returns the energy in the links under a potential, and the source that it leaves in each cell.
+func (c circuit) flow(potential []float64) (energy float64, left []float64) {
+	left = slices.Clone(c.source)
+	for i, g := range c.ground {
+		left[i] -= g * potential[i]
+	}
+	stride := 1
+	for k, links := range c.links {
+		for i, link := range links {
+			if link > 0 {
+				drop := potential[i] - potential[i+stride]
+				energy += link * drop * drop
+				left[i], left[i+stride] = left[i]-link*drop, left[i+stride]+link*drop
+			}
+		}
+		stride *= c.shape[k]
+	}
+	return energy, left
+}
+
+// sweep returns the energy of carrying sources that sum to zero along x to the last cell of each line, from there
+// along y, and so on. It overwrites them.
+func (c circuit) sweep(sources []float64) (energy float64) {
+	stride := 1
+	for k, links := range c.links {
+		for i := stride - 1; i < len(links); i += stride {
+			if links[i] > 0 {
+				energy += sources[i] * sources[i] / links[i]
+				sources[i+stride] += sources[i]
+			}
+		}
+		stride *= c.shape[k]
+	}
+	return energy
+}

@@ -1,0 +1,236 @@
+package formulations
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/lattice"
+	"github.com/pde/pde/internal/multigrid"
+)
+
+// ritz is the system on a lattice. Where div p + f = 0 and p meets its boundary conditions, the flux residual
+// ‖a^½∇u − a^−½p‖² depends on u only through the energy
+//
+//	∫ ½∇u·a∇u − fu + Σ_faces ∫ ½αu² − hu,
+//
+// so u is found alone and p afterwards. The unknowns are corrections to u's values at the nodes, of which those
+// on Dirichlet faces are fixed.
+type ritz struct {
+	*space
+	start    []float64 // free weights that meet the Dirichlet data
+	load     []float64
+	fixed    []int // the Dirichlet nodes
+	cardinal []*core.Band
+
+	toWeights, stiffness, toNodes core.Operator
+	lowOrder                      *multigrid.Solver
+	weights, forces               []float64
+}
+
+var _ core.LatticeSystem = (*system)(nil)
+
+// LatticeBytes implements [core.LatticeSystem].
+func (s *system) LatticeBytes(cells []int) float64 {
+	nodes, points, bands := 1.0, 1.0, 0.0
+	for _, n := range cells {
+		nodes, points, bands = nodes*float64(n+19), points*(1.5*float64(n)+33), bands+3500*float64(n)
+	}
+	fields := float64(s.dim + 1)
+	if len(s.a) > s.dim || s.survey.Curved {
+		fields += float64(s.dim*s.dim) / 2
+	}
+	if s.survey.Rough {
+		fields += 3
+	}
+	if s.survey.Curved || s.survey.RoughData {
+		fields += 10
+	}
+	return bands + 8*(fields*points+40*nodes)
+}
+
+// OnLattice implements [core.LatticeSystem].
+func (s *system) OnLattice(ctx context.Context, engine core.TensorEngine, cells []int, u *core.Network) (core.QuadraticForm, error) {
+	r := &ritz{space: s.newSpace(ctx, engine, cells)}
+	r.start = r.interpolate(r.nodalValues(u))
+	a := r.coefficient()
+	terms, diagonal := r.energyTerms(a)
+	load, robin := r.loadAndRobinTerms()
+	var contrast float64
+	r.lowOrder, contrast = r.lowOrderSolver(diagonal)
+	// A cut inverse is a change of basis like any other. Its ripple only has to cost less energy than the smoothest mode.
+	ripple := 0.03 / (float64(slices.Max(cells)) * math.Sqrt(contrast))
+	r.cardinal = r.sameOnEqualAxes(func(a lattice.Axis) *core.Band { return a.Interpolation(ripple) })
+	r.toWeights = r.operator(core.TensorTerm{Inner: r.cardinal})
+	r.stiffness = r.operator(append(terms, robin...)...)
+	r.toNodes = r.operator(core.TensorTerm{Inner: transposed(r.cardinal)})
+	r.weights, r.forces, r.load = make([]float64, len(load)), make([]float64, len(load)), make([]float64, len(load))
+	if !r.failed() {
+		r.err = r.stiffness.Apply(r.start, r.forces)
+	}
+	if !r.failed() {
+		r.err = r.toNodes.Apply(floats.SubTo(load, load, r.forces), r.load)
+	}
+	if r.failed() {
+		return nil, errors.Join(r.err, r.Close())
+	}
+	r.mask(r.load)
+	return r, nil
+}
+
+// nodalValues returns u at the nodes, with the Dirichlet data on their faces. Where faces meet it takes their mean.
+func (r *ritz) nodalValues(u *core.Network) []float64 {
+	grid, in := r.nodes.Grid(), r.units()
+	values := make([]float64, grid.Len())
+	if u != nil {
+		values = u.OnGrid(r.basis, grid, 0)[0]
+	}
+	faces := make([]uint8, len(values))
+	for i, c := range r.problem.Boundary {
+		if face := core.Face(i); c.Kind == core.Dirichlet {
+			g := r.sample(c.Value, r.nodes.OnFace(face).Grid())
+			for j, node := range lattice.FaceIndices(grid.Shape(), face) {
+				if faces[node]++; faces[node] == 1 {
+					r.fixed, values[node] = append(r.fixed, node), 0
+				}
+				values[node] += ((g[j]-in.offset)/in.u - values[node]) / float64(faces[node])
+			}
+		}
+	}
+	return values
+}
+
+func (v *space) interpolate(nodal []float64) []float64 {
+	return v.times(v.sameOnEqualAxes(func(a lattice.Axis) *core.Band { return a.Interpolation(1e-16) }), nodal)
+}
+
+// energyTerms returns ∫ ∇v·a∇u on the unit box as tensor terms, and the weights of those on the diagonal. It
+// overwrites a.
+func (v *space) energyTerms(a *tensorField) (terms []core.TensorTerm, diagonal [][]float64) {
+	domain, stiffness := v.problem.Domain, v.units().stiffness
+	diagonal = make([][]float64, v.dim)
+	for i := range v.dim {
+		for j := range i + 1 {
+			entry := a.entry[i][j]
+			if entry == nil {
+				continue
+			}
+			into := entry
+			if a.scalar && i < v.dim-1 {
+				into = nil // the later axes need the entry too
+			}
+			weights := v.rules.Weigh(into, entry, 1/(domain.Length(i)*domain.Length(j)*stiffness))
+			terms = append(terms, core.TensorTerm{Inner: v.trial[1+j], Weights: weights, Outer: v.test[1+i]})
+			if i == j {
+				diagonal[i] = weights
+			} else {
+				terms = append(terms, core.TensorTerm{Inner: v.trial[1+i], Weights: weights, Outer: v.test[1+j]})
+			}
+		}
+	}
+	return terms, diagonal
+}
+
+// loadAndRobinTerms returns ∫ fv + Σ_faces ∫ hv for each free function v, and Σ_faces ∫ αuv as tensor terms.
+func (v *space) loadAndRobinTerms() (load []float64, robin []core.TensorTerm) {
+	rules, trial, test := v.rules, v.trial[0], v.test[0]
+	if v.survey.RoughData {
+		rules = gaussRules(v.subdivide(v.cells(), 1), [core.MaxDim]int{5, 3, 2}[v.dim-1])
+		trial = v.eachAxis(func(k int, a lattice.Axis) *core.Band { return a.Values(rules[k].Points) })
+		test = transposed(trial)
+	}
+	in := v.units()
+	load, net := make([]float64, v.nodes.Grid().Len()), 0.0
+	for i, c := range v.problem.Boundary {
+		if c.Kind == core.Dirichlet {
+			continue
+		}
+		face := core.Face(i)
+		k, on := face.Axis(), rules.OnFace(face)
+		end, perVolume := v.axes[k].Values(on[k].Points), 1/v.problem.Domain.Length(k)
+		h, onFace := v.sample(c.Value, on.Grid()), replaced(test, k, end.Transpose())
+		if c.Kind == core.Robin {
+			alpha := v.sample(c.Alpha, on.Grid())
+			floats.AddScaled(h, -in.offset, alpha)
+			robin = append(robin, core.TensorTerm{Inner: replaced(trial, k, end), Weights: on.Weigh(alpha, alpha, perVolume/in.stiffness), Outer: onFace})
+		}
+		net += perVolume * on.Dot(h, nil)
+		floats.Add(load, v.times(onFace, on.Weigh(h, h, perVolume/in.source())))
+	}
+	f := v.sample(v.f, rules.Grid())
+	if v.floating {
+		floats.AddConst(-net-rules.Dot(f, nil), f) // the data balance, but for quadrature
+	}
+	floats.Add(load, v.times(test, rules.Weigh(f, f, 1/in.source())))
+	return load, robin
+}
+
+func (r *ritz) mask(x []float64) {
+	for _, node := range r.fixed {
+		x[node] = 0
+	}
+}
+
+func (r *ritz) Load() []float64 { return r.load }
+
+func (r *ritz) Apply(x, y []float64) error {
+	if err := r.toWeights.Apply(x, r.weights); err != nil {
+		return err
+	}
+	if err := r.stiffness.Apply(r.weights, r.forces); err != nil {
+		return err
+	}
+	defer r.mask(y)
+	return r.toNodes.Apply(r.forces, y)
+}
+
+func (r *ritz) Precondition(residual, z []float64) error {
+	r.lowOrder.Cycle(residual, z)
+	r.mask(z)
+	return nil
+}
+
+func (r *ritz) RMS(x []float64) float64 { return math.Sqrt(r.nodes.Dot(x, x)) }
+
+func (r *ritz) Network(x []float64) (core.Network, error) {
+	r.ctx = context.WithoutCancel(r.ctx) // what has been found is wanted even when time is up
+	weights := r.times(r.cardinal, x)
+	floats.Add(weights, r.start)
+	u := r.network(weights)
+	if r.floating {
+		u.Offset = -r.rules.Dot(r.times(r.trial[0], weights), nil)
+	}
+	return u, r.err
+}
+
+func (r *ritz) Close() (err error) {
+	for _, operator := range []core.Operator{r.toWeights, r.stiffness, r.toNodes} {
+		if operator != nil {
+			err = errors.Join(err, operator.Close())
+		}
+	}
+	return err
+}
+
+// Complete implements [core.LatticeSystem]. Each flux network is the L² projection of a component of a∇u.
+func (s *system) Complete(ctx context.Context, engine core.TensorEngine, cells []int, u core.Network) ([]core.Network, error) {
+	v, in := s.newSpace(ctx, engine, cells), s.units()
+	a, inverseMass := v.coefficient(), v.sameOnEqualAxes(lattice.Axis.InverseMass)
+	free := v.times(v.sameOnEqualAxes(lattice.Axis.Free), u.Weights)
+	networks := []core.Network{u}
+	for i := range s.dim {
+		var terms []core.TensorTerm
+		for j, entry := range a.entry[i][:s.dim] {
+			if entry != nil {
+				weights := v.rules.Weigh(nil, entry, in.u/(s.problem.Domain.Length(j)*in.flux(i)))
+				terms = append(terms, core.TensorTerm{Inner: v.trial[1+j], Weights: weights, Outer: v.test[0]})
+			}
+		}
+		networks = append(networks, v.network(v.times(inverseMass, v.apply(free, terms...))))
+	}
+	return networks, v.err
+}

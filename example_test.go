@@ -54,7 +54,7 @@ func ExampleSolve() {
 	}}
 	result, err := pde.Solve(context.Background(), problem, pde.Options{
 		Basis:    basis.IMQ{},
-		Settings: map[string]string{"seed": "3"},
+		Settings: map[string]string{"method": "adam", "seed": "3"},
 	})
 	if err != nil {
 		log.Fatal(err)

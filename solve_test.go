@@ -22,7 +22,7 @@ type keys = map[string]string
 
 // brief returns settings for a run of a few milliseconds, with changes.
 func brief(changes keys) keys {
-	settings := keys{"epochs": "40", "sparse_epochs": "30", "check_every": "4", "samples": "512", "batch": "128", "rbfs": "40"}
+	settings := keys{"method": "adam", "epochs": "40", "sparse_epochs": "30", "check_every": "4", "samples": "512", "batch": "128", "rbfs": "40"}
 	maps.Copy(settings, changes)
 	return settings
 }
@@ -152,15 +152,15 @@ func TestResumeRefusesAnotherRun(t *testing.T) {
 
 func TestBadSettings(t *testing.T) {
 	for want, settings := range map[string]keys{
-		`layers.toml: solver.epocs: there is no such setting; did you mean "epochs"?`: {"epocs": "1"},
+		`layers.toml: solver.epocs: there is no such setting; did you mean "epochs"?`: {"method": "adam", "epocs": "1"},
 		`is a setting of the sparsifier "l1"`:                                         {"sparsifier": "none", "tol2": "1"},
 		`solver.method: this program has no optimizer "adma"`:                         {"optimizer": "adma"},
 		"they mean the same":                       {"optimizer": "adam", "method": "other"},
-		"solver.epochs: must be a whole number":    {"epochs": "10*eps"},
-		"solver.rate: ":                            {"rate": "fast"},
+		"solver.epochs: must be a whole number":    {"method": "adam", "epochs": "10*eps"},
+		"solver.rate: ":                            {"method": "adam", "rate": "fast"},
 		"solver.seed: must lie in":                 {"seed": "-1"},
 		"solver.max_time: must be a positive time": {"max_time": "soon"},
-		"solver.grad_tol: ":                        {"grad_tol": "1e-3"},
+		"solver.grad_tol: ":                        {"method": "adam", "grad_tol": "1e-3"},
 	} {
 		_, err := pde.Solve(t.Context(), loadLayers(t), pde.Options{Settings: settings})
 		wantInputError(t, err, want)

@@ -7,12 +7,12 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/optimizers"
 
 	// The shipped components register themselves.
 	_ "github.com/pde/pde/basis"
 	_ "github.com/pde/pde/devices/cpu"
 	_ "github.com/pde/pde/formulations"
-	_ "github.com/pde/pde/optimizers"
 	_ "github.com/pde/pde/sparsifiers"
 )
 
@@ -46,6 +46,7 @@ func (p *plan) choose(given Options) error {
 	if g.Recipe == recipePaper {
 		method = paperMethod
 	}
+	job.Yardstick = optimizers.Lattice{}
 	var errs [5]error
 	job.Optimizer, errs[0] = component(core.Optimizers, given.Optimizer, "method", &g.Method, method)
 	job.Basis, errs[1] = component(core.Bases, given.Basis, "basis", &g.Basis, defaultBasis)

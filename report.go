@@ -30,6 +30,9 @@ type Report struct {
 	Networks   map[string]int `json:"networks"`   // the RBFs of each unknown
 	Parameters int            `json:"parameters"` // numbers in all networks
 
+	// RBFsBefore counts the RBFs of u as the search left it, where a sparsifier then replaced it.
+	RBFsBefore int `json:"rbfs_before,omitempty"`
+
 	// Estimate, Bound and Outflow are found without a reference. Each is left out where it cannot be had.
 	Estimate *Estimate `json:"estimate,omitempty"`
 	Bound    *Bound    `json:"bound,omitempty"`
@@ -118,7 +121,7 @@ func (p *plan) report(run *core.Run, outcome *core.Outcome) Report {
 	s := outcome.Solution
 	r := Report{
 		Problem: p.problem.Name, Converged: outcome.Shortfall == "", Shortfall: outcome.Shortfall,
-		RBFs: s.Networks[0].Len(), Networks: map[string]int{}, Parameters: s.Parameters(),
+		RBFs: s.Networks[0].Len(), RBFsBefore: outcome.RBFsBefore, Networks: map[string]int{}, Parameters: s.Parameters(),
 		Settings: Settings{Version: Version, Parameters: map[string]float64{}},
 	}
 	maps.Copy(r.Settings.Parameters, p.problem.Parameters)

@@ -83,6 +83,8 @@ type Outcome struct {
 	// Shortfall is empty if the run did what was asked. Otherwise it says how far it got and what to try.
 	Shortfall string
 	History   []Record
+	// RBFsBefore is the size of the u network that [Pruner.Finish] set out to shrink; 0 if it did not.
+	RBFsBefore int
 }
 
 // Record is a line of a run's history.

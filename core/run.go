@@ -16,6 +16,8 @@ type Job struct {
 	Optimizer   Optimizer
 	Sparsifier  Sparsifier
 	Device      Device
+	// Yardstick, if not nil, is an optimizer that estimates its errors, for a sparsifier to measure others against.
+	Yardstick Optimizer
 
 	Seed    uint64
 	Threads int     // of the device; 0 means all cores
@@ -25,6 +27,9 @@ type Job struct {
 	Tolerance Accuracy
 	// MaxTime, if not 0, ends the search with a shortfall once it has passed.
 	MaxTime time.Duration
+
+	// Start, if not nil, is the model from which a [WarmStarter] begins.
+	Start *Solution
 
 	// Observe, if not nil, is told of every step.
 	Observe func(Record)

@@ -44,6 +44,9 @@ func writeSummary(w io.Writer, result *pde.Result, dir string) error {
 	for _, name := range result.Solution.Names {
 		sizes = append(sizes, fmt.Sprintf("%d in %s", r.Networks[name], name))
 	}
+	if r.RBFsBefore > 0 {
+		sizes[0] += fmt.Sprintf(" (from %d)", r.RBFsBefore)
+	}
 	s.add("RBFs", append(sizes, fmt.Sprintf("%d parameters in all", r.Parameters))...)
 	s.add("outflow", outflowList(r.Outflow)...)
 	s.add("estimate", estimateList(r)...)

@@ -1,0 +1,198 @@
+package sparsifiers
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"time"
+
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/pursuit"
+)
+
+// Budget replaces u by the smallest network that it finds within the run's tolerance. It has the problem solved more
+// closely than was asked, and spends the rest of the error on an approximation v of that solution ũ:
+//
+//	‖v − u*‖ ≤ ‖v − ũ‖ + ‖ũ − u*‖ ≤ tolerance.
+//
+// If the search cannot estimate its errors, ũ comes from [core.Job.Yardstick].
+type Budget struct {
+	Effort float64 `setting:"effort" help:"the work that budget may spend on removing RBFs, in about the seconds of one core" range:"(0,1e6]"`
+}
+
+var (
+	_ core.Sparsifier = (*Budget)(nil)
+	_ core.Tolerant   = (*Budget)(nil)
+)
+
+func init() {
+	core.Sparsifiers.Register("the fewest RBFs that it can find within the tolerance", func() core.Sparsifier { return &Budget{} })
+}
+
+// Name implements [core.Component].
+func (*Budget) Name() string { return "budget" }
+
+// WorksToTolerance implements [core.Tolerant].
+func (*Budget) WorksToTolerance() {}
+
+// Start implements [core.Sparsifier].
+func (b *Budget) Start(ctx context.Context, run *core.Run, search core.Search) (core.Pruner, error) {
+	const instead = "--sparsifier l1 or none, without a tolerance"
+	if basis, ok := run.Basis.(core.KernelBasis); !ok || basis.Kernel() != core.GaussianKernel {
+		return nil, core.Invalid("solver.sparsifier", "budget needs a basis that is a product of Gaussians, and %s is not; use --basis gaussian, or %s", run.Basis.Name(), instead)
+	}
+	p := &budgetPruner{Budget: *b, run: run}
+	if _, p.estimated = search.(core.EstimatingSearch); !p.estimated {
+		err := run.CheckYardstick(ctx)
+		if input, ok := errors.AsType[*core.InputError](err); ok {
+			return nil, core.Invalid("solver.sparsifier", "budget measures the errors of %s against a second solver, which cannot run (%v); use %s", run.Optimizer.Name(), input, instead)
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	p.Effort = cmp.Or(p.Effort, [core.MaxDim]float64{4, 15, 25}[run.Problem.Domain.Dim()-1])
+	run.Record(&p.Budget)
+	run.Target = searchShare(run)
+	return p, nil
+}
+
+// searchShare is the part of the tolerance that is left to the search: more where its accuracy is dear.
+func searchShare(run *core.Run) core.Accuracy {
+	share := core.Accuracy{U: 0.15, Grad: 0.2}
+	if run.Survey.Rough {
+		share = core.Accuracy{U: 0.35, Grad: 0.6}
+	}
+	return core.Accuracy{U: share.U * run.Tolerance.U, Grad: share.Grad * run.Tolerance.Grad}
+}
+
+type budgetPruner struct {
+	idle
+	Budget
+	run       *core.Run
+	estimated bool // whether the search estimates its errors
+}
+
+// Finish implements [core.Pruner].
+func (p *budgetPruner) Finish(ctx context.Context, outcome *core.Outcome) error {
+	outcome.RBFsBefore = outcome.Solution.Networks[0].Len()
+	observe := p.observer(outcome)
+	starts := []*core.Network{nil}
+	solved := outcome
+	if !p.estimated {
+		trained := outcome.Solution.Networks[0].Scattered()
+		starts = append(starts, &trained)
+		var err error
+		if solved, err = p.run.SolveByYardstick(ctx, p.run.Target); err != nil {
+			outcome.Shortfall = cmp.Or(outcome.Shortfall, "the time limit passed before the errors were measured; raise --max-time")
+			return unlessEnded(ctx, err)
+		}
+		outcome.Solution, outcome.Estimate, outcome.Shortfall = solved.Solution, solved.Estimate, solved.Shortfall
+	}
+	if !p.withinTolerance(solved) {
+		outcome.Shortfall = cmp.Or(outcome.Shortfall, "the search did not show that it met the tolerance; use --method lattice")
+		return nil
+	}
+	outcome.Shortfall = ""
+	if shrunk, err := p.shrink(ctx, outcome, p.cells(solved), starts, observe); shrunk || err != nil || p.run.Yardstick == nil || ctx.Err() != nil {
+		return err
+	}
+	// No error was spent, so a solve to the tolerance itself may be smaller.
+	plain, err := p.run.SolveByYardstick(ctx, p.run.Tolerance)
+	if err == nil && plain.Shortfall == "" && plain.Solution.Networks[0].Len() < outcome.Solution.Networks[0].Len() {
+		outcome.Solution, outcome.Estimate = plain.Solution, plain.Estimate
+	}
+	return unlessEnded(ctx, err)
+}
+
+// unlessEnded drops an error that only says that ctx has ended.
+func unlessEnded(ctx context.Context, err error) error {
+	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+		return nil
+	}
+	return err
+}
+
+// withinTolerance reports whether a search met the user's tolerance, though perhaps not its own target. The
+// estimate of one that was cut short counts only after three steps, the last of which resolved the data.
+func (p *budgetPruner) withinTolerance(solved *core.Outcome) bool {
+	if solved.Estimate == nil || !(solved.Estimate.Excess(p.run.Tolerance) <= 1) {
+		return false
+	}
+	if solved.Shortfall == "" {
+		return true
+	}
+	if len(solved.History) < 3 {
+		return false
+	}
+	cells, survey := solved.History[len(solved.History)-1].Cells, p.run.Survey
+	for k, n := range cells {
+		if float64(n) < 3*survey.Periods[k] || survey.Rough && float64(n) < max(24, 4*survey.Periods[k], 2*float64(len(survey.Jumps[k]))) {
+			return false
+		}
+	}
+	return cells != nil
+}
+
+// cells returns a lattice that resolves a solution's narrowest RBFs.
+func (*budgetPruner) cells(solved *core.Outcome) []int {
+	const shapeACell, fewest, most = 0.6, 24, 1 << 30
+	var cells []int
+	for _, shapes := range solved.Solution.Networks[0].Shapes {
+		sharpest := 0.0
+		for _, d := range shapes {
+			sharpest = max(sharpest, d, -d)
+		}
+		cells = append(cells, int(min(max(sharpest/shapeACell+0.5, fewest), most)))
+	}
+	return cells
+}
+
+// shrink replaces the outcome's u by the smallest approximation that any of the starts leads to, if there is one.
+func (p *budgetPruner) shrink(ctx context.Context, outcome *core.Outcome, cells []int, starts []*core.Network, observe func(int, float64)) (shrunk bool, err error) {
+	// Errors against ũ are relative to its norms, which may exceed those of u* by its own errors.
+	own, tolerance, u := *outcome.Estimate, p.run.Tolerance, &outcome.Solution.Networks[0]
+	limits := core.Accuracy{U: (tolerance.U - own.U) / (1 + own.U)}
+	if tolerance.Grad > 0 {
+		limits.Grad = (tolerance.Grad - own.Grad) / (1 + own.Grad)
+	}
+	if own.Excess(tolerance) >= 1 || ctx.Err() != nil || pursuit.Bytes(cells, tolerance.Grad > 0) > float64(p.run.Memory) {
+		return false, nil
+	}
+	const stream = 0xb0d6e7
+	target := pursuit.NewTarget(p.run.Basis, p.run.Problem.Domain, *u, cells)
+	for _, start := range starts {
+		if u.Len() == 0 || ctx.Err() != nil {
+			break
+		}
+		fit, err := target.Approximate(ctx, pursuit.Request{
+			Limits: limits, Fewer: u.Len(), Start: start, Effort: p.Effort, Random: p.run.Random(stream), Observe: observe,
+		})
+		if err != nil {
+			return false, err
+		}
+		if fit != nil {
+			*u, shrunk = fit.Network, true
+			outcome.Estimate = &core.Accuracy{U: own.U + (1+own.U)*fit.Errors.U, Grad: own.Grad + (1+own.Grad)*fit.Errors.Grad}
+		}
+	}
+	return shrunk, nil
+}
+
+// observer passes a round on to the run's observer every two seconds. Its loss is the error against ũ.
+func (p *budgetPruner) observer(outcome *core.Outcome) func(rbfs int, errorU float64) {
+	if p.run.Observe == nil {
+		return nil
+	}
+	began, before, round := time.Now(), 0.0, 0
+	if h := outcome.History; len(h) > 0 {
+		before = h[len(h)-1].Seconds
+	}
+	next := began.Add(time.Second)
+	return func(rbfs int, errorU float64) {
+		if round++; time.Now().After(next) {
+			next = time.Now().Add(2 * time.Second)
+			progress := core.Progress{Unit: "budget round", Step: round, Loss: errorU, RBFs: rbfs}
+			p.run.Observe(core.Record{Progress: progress, Seconds: before + time.Since(began).Seconds()})
+		}
+	}
+}

@@ -127,6 +127,9 @@ func (p *plan) identity(run *core.Run) (map[string]string, error) {
 			identity["solver."+s.Key] = s.Value
 		}
 	}
+	if run.Start != nil {
+		identity["solver.start"] = modelFingerprint(run.Start)
+	}
 	var err error
 	if p.problem.Fingerprint == "" {
 		identity[problemKey], err = sampledFingerprint(run.Problem)

@@ -32,6 +32,7 @@ type general struct {
 	Seed        int     `setting:"seed" help:"seed of the random numbers" range:"[0,9e15]"`
 	Threads     int     `setting:"threads" help:"threads of the device; all cores if unset" range:"[1,1024]"`
 	Scale       float64 `setting:"scale" help:"the finest length in the problem; probed if unset" range:"(0,1e60]"`
+	Start       string  `setting:"start" help:"a saved model, or its folder, from which adam or lsq begins"`
 	MaxTime     string  `setting:"max_time" help:"a limit on the time, such as 90s, 10m or 1h30m"`
 	Tol         float64 `setting:"tol" help:"the wanted relative error of u" range:"(0,1e60]"`
 	GradTol     float64 `setting:"grad_tol" help:"the wanted relative error of the gradient" range:"(0,1e60]"`
@@ -73,6 +74,9 @@ func newPlan(problem *Problem, options Options) (*plan, error) {
 		if err := p.configure(c, p.withRecipe(c, texts)); err != nil {
 			return nil, err
 		}
+	}
+	if err := p.openStart(options); err != nil {
+		return nil, err
 	}
 	g := p.general
 	p.job.Problem, p.job.Seed, p.job.Threads, p.job.Scale = &problem.Problem, uint64(g.Seed), g.Threads, g.Scale

@@ -21,6 +21,8 @@ type Options struct {
 
 	// Settings holds keys of the [solver] table, which override the problem's.
 	Settings map[string]string
+	// Start is a model from which the optimizer begins. It replaces the one that the setting start names.
+	Start *core.Solution
 	// Check also runs the reference solver, and reports the errors against it.
 	Check bool
 	// Memory is the most bytes that the run may take; 0 means what the machine has free.

@@ -1,6 +1,19 @@
 package core
 
-import "fmt"
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// FloatingSystem is a System whose residuals may leave a constant in u open. The solution meant has the mean zero.
+type FloatingSystem interface {
+	System
+	// Floats reports whether they do.
+	Floats() bool
+}
 
 // Loss samples the run's system at points of the unit box: sets[0] in the interior and sets[1+face] on each face.
 func (r *Run) Loss(sets []Points) (Loss, error) {
@@ -74,4 +87,55 @@ func (r Residual) scaled(domain Box, unknowns []Unknown, points int) (Residual, 
 		out.Terms = append(out.Terms, term)
 	}
 	return out, nil
+}
+
+// Coefficient returns what multiplies the unknown at a point.
+func (t Term) Coefficient(point int) float64 {
+	if t.Field == nil {
+		return t.Factor
+	}
+	return t.Factor * t.Field[point]
+}
+
+// Less returns the loss of a correction to some networks: its targets are what they, with their offsets, leave
+// over. It works in double precision.
+func (l Loss) Less(ctx context.Context, basis Basis, networks []Network) (Loss, error) {
+	const chunk = 1 << 15
+	left := slices.Clone(l)
+	for s, set := range l {
+		points, residuals := set.Points.Len(), slices.Clone(set.Residuals)
+		for r := range residuals {
+			residuals[r].Target = make([]float64, points)
+			copy(residuals[r].Target, set.Residuals[r].Target)
+		}
+		for lo := 0; lo < points; lo += chunk {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			jets := make([]Jet, len(networks))
+			for _, r := range residuals {
+				for _, term := range r.Terms {
+					if jets[term.Unknown] == nil {
+						jets[term.Unknown] = networks[term.Unknown].At(basis, set.Points.Slice(lo, min(lo+chunk, points)))
+					}
+					for i, value := range jets[term.Unknown][term.Derivative] {
+						r.Target[lo+i] -= term.Coefficient(lo+i) * value
+					}
+				}
+			}
+		}
+		left[s].Residuals = residuals
+	}
+	return left, nil
+}
+
+// AtZero returns the loss of networks that are zero, with its penalties and without.
+func (l Loss) AtZero() (loss, misfit float64) {
+	for _, set := range l {
+		for _, r := range set.Residuals {
+			mean := floats.Dot(r.Target, r.Target) / float64(max(1, len(r.Target)))
+			loss, misfit = loss+r.Penalty*mean, misfit+mean
+		}
+	}
+	return loss, misfit
 }

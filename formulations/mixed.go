@@ -40,7 +40,7 @@ func (*Mixed) Fields() []core.FieldSpec {
 // Bind implements [core.Formulation]. The interior residuals are "flux_x", "flux_y"… and, last, "balance".
 func (m *Mixed) Bind(_ context.Context, run *core.Run) (core.System, error) {
 	s := &system{
-		Mixed: *m, problem: run.Problem, survey: run.Survey, basis: run.Basis, dim: run.Problem.Domain.Dim(),
+		Mixed: *m, problem: run.Problem, survey: run.Survey, basis: run.Basis, memory: run.Memory, dim: run.Problem.Domain.Dim(),
 		a: run.Problem.Equation["a"], f: run.Problem.Equation["f"][0],
 	}
 	var err error
@@ -61,6 +61,7 @@ type system struct {
 	a        core.Coefficient
 	f        core.Field
 	basis    core.Basis
+	memory   int64
 	natural  units
 	floating bool // no face holds u, so it is fixed by having the mean zero
 }
@@ -94,3 +95,6 @@ func (s *system) Unknowns() []core.Unknown {
 	}
 	return unknowns
 }
+
+// Floats implements [core.FloatingSystem].
+func (s *system) Floats() bool { return s.floating }

@@ -10,7 +10,7 @@ import (
 // Adam trains the weights, centres and shapes of all networks by stochastic gradients with moments (Kingma and
 // Ba), on samples that are drawn once. The zero value chooses every setting from the problem's finest scale.
 type Adam struct {
-	RBFs     int     `setting:"rbfs" help:"RBFs of the u network at the start" range:"[1,1e9]"`
+	RBFs     int     `setting:"rbfs" help:"RBFs of the u network at first; a start with fewer is topped up" range:"[1,1e9]"`
 	FluxRBFs int     `setting:"flux_rbfs" help:"RBFs of each other network" range:"[1,1e9]"`
 	Init     string  `setting:"init" help:"multiscale starts from zero weights and RBFs of every width; uniform draws w from U(0, 1) and shapes from U(0, shape_max/scale)" choices:"multiscale,uniform"`
 	ShapeMax float64 `setting:"shape_max" help:"the largest initial shape, times the finest scale" range:"(0,1e6]"`
@@ -23,6 +23,7 @@ type Adam struct {
 
 	Stepping   string  `setting:"steps" help:"scaled fits each step to its RBF's width; plain does not" choices:"scaled,plain"`
 	Rate       float64 `setting:"rate" help:"the first learning rate" range:"(0,1e30]"`
+	RateCap    float64 `setting:"rate_cap" help:"rate is lowered to this times the root of the loss, where that is less" range:"(0,1e30]"`
 	Schedule   string  `setting:"schedule" help:"cosine warms up and falls smoothly to rate_min; steps multiplies by rate_factor every rate_every epochs" choices:"cosine,steps"`
 	RateEvery  int     `setting:"rate_every" help:"epochs between the schedule's steps" range:"[1,1e7]"`
 	RateFactor float64 `setting:"rate_factor" help:"the factor of each of the schedule's steps" range:"(0,1]"`
@@ -34,7 +35,7 @@ type Adam struct {
 	Refit      string  `setting:"refit" help:"whether training ends with a least-squares fit of the weights" choices:"never,end"`
 }
 
-var _ core.Optimizer = (*Adam)(nil)
+var _ core.WarmStarter = (*Adam)(nil)
 
 func init() {
 	core.Optimizers.Register("trains weights, centres and shapes by Adam, as the paper does", func() core.Optimizer { return &Adam{} })
@@ -43,9 +44,16 @@ func init() {
 // Name implements [core.Component].
 func (*Adam) Name() string { return "adam" }
 
+// StartsWarm implements [core.WarmStarter].
+func (*Adam) StartsWarm() {}
+
 // Start implements [core.Optimizer].
 func (a *Adam) Start(ctx context.Context, run *core.Run) (core.Search, error) {
-	t := &training{Adam: *a, run: run, dim: run.Problem.Domain.Dim()}
+	from, err := newOrigin(run, origin{rbfs: a.RBFs, fluxRBFs: a.FluxRBFs, shapeMax: a.ShapeMax, uniform: a.Init == "uniform"})
+	if err != nil {
+		return nil, err
+	}
+	t := &training{Adam: *a, run: run, dim: run.Problem.Domain.Dim(), from: from}
 	t.chooseSettings()
 	if err := t.afford(); err != nil {
 		return nil, err
@@ -58,7 +66,7 @@ func (a *Adam) Start(ctx context.Context, run *core.Run) (core.Search, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	if err := t.load(loss); err != nil {
+	if err := t.load(ctx, loss); err != nil {
 		return nil, err
 	}
 	return t, nil

@@ -42,20 +42,33 @@ const (
 	pointBudget = 4.5e7
 )
 
+// finestCells returns how many cells of the finest scale fill the box.
+func finestCells(run *core.Run) float64 {
+	if run.Survey.Rough {
+		return 2 * floats.Prod(run.Survey.Periods) // a period of a coefficient with jumps has two corners
+	}
+	return floats.Prod(run.Survey.Periods)
+}
+
 // chooseSettings fills in what the user left unset.
 func (t *training) chooseSettings() {
-	cells, rules := floats.Prod(t.run.Survey.Periods), defaults[t.dim-1]
-	if t.run.Survey.Rough {
-		cells *= 2 // a period of a coefficient with jumps has two corners
-	}
-	choose(&t.RBFs, rules.rbfs.at(cells))
-	if unknowns := t.run.System.Unknowns(); len(unknowns) > 1 && unknowns[1].Periods != nil {
-		choose(&t.FluxRBFs, rules.fluxRBFs.at(floats.Prod(unknowns[1].Periods)))
-	}
-	choose(&t.FluxRBFs, rules.fluxRBFs.at(cells))
+	rules := defaults[t.dim-1]
+	t.RBFs, t.FluxRBFs, t.ShapeMax = t.from.rbfs, t.from.fluxRBFs, t.from.shapeMax
 	choose(&t.Init, "multiscale")
-	choose(&t.ShapeMax, 5)
-	choose(&t.Batch, rules.batch.at(cells))
+	batch := rules.batch.at(finestCells(t.run))
+	// A trained model needs steps in proportion to what is left of its residuals, and samples for all of its RBFs.
+	if t.run.Start != nil {
+		batch = max(batch, t.RBFs)
+		if t.Rate == 0 {
+			if t.run.Start.Networks[0].Lattice {
+				choose(&t.RateCap, 0.1) // its RBFs overlap widely, and their weights cancel
+			}
+			choose(&t.RateCap, 1)
+		}
+		choose(&t.Refit, "end")
+		choose(&t.Epochs, rules.fewest)
+	}
+	choose(&t.Batch, batch)
 	t.chooseSampling()
 
 	// Without a cut-off every RBF pulls on every other. Steps must be small, and least squares finishes the weights.
@@ -111,10 +124,13 @@ func (t *training) batches() int { return (t.Samples + t.Batch - 1) / t.Batch }
 func (t *training) afford() error {
 	dim := float64(t.dim)
 	points := float64(t.Samples) + 2*dim*float64(t.BoundaryBatch)*float64(t.batches())
-	rbfs := float64(t.RBFs) + float64(len(t.run.System.Unknowns())-1)*float64(t.FluxRBFs)
+	rbfs := float64(t.from.count())
 	bytes := points*(20*dim+70) + rbfs*(1+2*dim)*(60+4*float64(t.run.Threads))
 	what := fmt.Sprintf("training %.3g RBFs on %.3g points (the finest scale fits %.4g times into the box)", rbfs, points, slices.Max(t.run.Survey.Periods))
-	return t.run.Afford(bytes, what)
+	if err := t.run.Afford(bytes, what); err != nil || t.Refit == "never" {
+		return err
+	}
+	return affordRefit(t.run, t.from.count())
 }
 
 func product(counts []int) int {

@@ -14,6 +14,7 @@ type training struct {
 	Adam
 	run     *core.Run
 	dim     int
+	from    origin
 	strata  []int // cells of a stratified batch, or of the grid
 	trainer core.Trainer
 
@@ -23,7 +24,9 @@ type training struct {
 	penalties, means []float64
 	dealt, order     []int32
 	rbfs             int
-	refitted         []core.Network // the result in double precision, once it has been refitted
+	initial          []core.Network // they also keep the offsets, which the trainer does not hold
+	final            []core.Network // the result in double precision, once training has ended
+	ended            bool           // the last step was the final one, or was cut short
 
 	position
 }
@@ -45,8 +48,20 @@ var (
 // blowUp is how many times its first value a loss must reach to count as diverged.
 const blowUp = 1e12
 
-func (t *training) load(loss core.Loss) (err error) {
-	networks := t.initialNetworks()
+func (t *training) load(ctx context.Context, loss core.Loss) (err error) {
+	networks := t.from.networks()
+	if t.initial = networks; t.run.Start != nil {
+		if err := fitLevel(ctx, t.run, loss, networks); err != nil {
+			return err
+		}
+		offsets := make([]core.Network, len(networks))
+		for i, n := range networks {
+			offsets[i] = n.Select(nil)
+		}
+		if loss, err = loss.Less(ctx, t.run.Basis, offsets); err != nil {
+			return err
+		}
+	}
 	if t.trainer, err = t.run.Engine.Load(t.run.Basis, networks, loss); err != nil {
 		return err
 	}
@@ -65,6 +80,7 @@ func (t *training) load(loss core.Loss) (err error) {
 
 // Step runs an epoch.
 func (t *training) Step(ctx context.Context) (core.Progress, error) {
+	t.ended = true
 	if t.Sampling != "stratified" {
 		if err := t.shuffle(); err != nil {
 			return core.Progress{}, err
@@ -78,8 +94,8 @@ func (t *training) Step(ctx context.Context) (core.Progress, error) {
 			return core.Progress{}, err
 		}
 	}
-	if t.epoch+1 >= t.Epochs && t.Refit == "end" {
-		if err := t.refit(ctx); err != nil {
+	if t.epoch+1 >= t.Epochs {
+		if err := t.finish(ctx); err != nil {
 			return core.Progress{}, err
 		}
 	}
@@ -88,7 +104,7 @@ func (t *training) Step(ctx context.Context) (core.Progress, error) {
 		Unit: "epoch", Step: t.epoch, Steps: t.Epochs, Done: t.epoch >= t.Epochs,
 		Loss: t.loss / float64(t.batches()), Misfit: t.misfit, RBFs: t.rbfs,
 	}
-	t.batch, t.loss, t.misfit = 0, 0, 0
+	t.batch, t.loss, t.misfit, t.ended = 0, 0, 0, progress.Done
 	return progress, nil
 }
 
@@ -114,7 +130,7 @@ func (t *training) descend() error {
 		return fmt.Errorf("training diverged in epoch %d: the loss went from %.3g to %.3g; lower solver.rate", t.epoch+1, t.firstLoss, loss)
 	}
 	t.updates++
-	t.setRules()
+	t.setRules(loss)
 	return t.trainer.Update(t.rules)
 }
 
@@ -125,10 +141,13 @@ const (
 	shapeShare  = 1.0 / 20
 )
 
-func (t *training) setRules() {
+func (t *training) setRules(loss float64) {
 	// θ ← θ − rate·m̂/(√v̂ + ε), with m̂ = m/(1 − β1ⁿ) and v̂ = v/(1 − β2ⁿ).
 	root := math.Sqrt(1 - math.Pow(t.Beta2, float64(t.updates)))
 	rate := t.rate() * root / (1 - math.Pow(t.Beta1, float64(t.updates)))
+	if t.RateCap > 0 {
+		rate *= min(1, t.RateCap*math.Sqrt(loss)/t.Rate)
+	}
 	rule := core.Update{
 		WeightRate: rate, CentreRate: rate, ShapeRate: rate, Scaled: t.Stepping == "scaled",
 		Beta1: t.Beta1, Beta2: t.Beta2, Epsilon: t.Epsilon * root,
@@ -153,23 +172,61 @@ func (t *training) rate() float64 {
 	return min(1, done/warmUp) * (floor + (t.Rate-floor)*(1+math.Cos(math.Pi*done))/2)
 }
 
-func (t *training) refit(ctx context.Context) error {
-	networks, err := t.Networks()
+// finish refits the weights, if that is asked for. A warm start that training made neither smaller nor better, as
+// happens near the limit of single precision, is taken back.
+func (t *training) finish(ctx context.Context) error {
+	if t.Refit == "never" && t.run.Start == nil {
+		return nil
+	}
+	trained, err := t.current()
 	if err != nil {
 		return err
 	}
-	if _, err := refit(ctx, t.run, networks); err != nil {
+	loss, err := refitLoss(t.run, trained)
+	if err != nil {
 		return err
 	}
-	t.refitted = networks
+	candidates := [][]core.Network{trained}
+	if t.run.Start != nil && t.rbfs == t.RBFs {
+		candidates = append(candidates, cloneAll(t.initial))
+	}
+	var best []core.Network
+	var least, itsMisfit float64
+	for _, networks := range candidates {
+		if t.Refit == "end" {
+			if err := refit(ctx, t.run, loss, networks); err != nil {
+				return err
+			}
+		}
+		left, err := loss.Less(ctx, t.run.Basis, networks)
+		if err != nil {
+			return err
+		}
+		if value, misfit := left.AtZero(); best == nil || value < least || math.IsNaN(least) {
+			best, least, itsMisfit = networks, value, misfit
+		}
+	}
+	t.final, t.loss, t.misfit = best, least*float64(t.batches()), itsMisfit*float64(t.batches())
 	return nil
 }
 
-func (t *training) Networks() ([]core.Network, error) {
-	if t.refitted != nil {
-		return cloneAll(t.refitted), nil
+func (t *training) current() ([]core.Network, error) {
+	if t.final != nil {
+		return cloneAll(t.final), nil
 	}
-	return t.trainer.Read(core.Parameters)
+	networks, err := t.trainer.Read(core.Parameters)
+	for i := range networks {
+		networks[i].Offset = t.initial[i].Offset
+	}
+	return networks, err
+}
+
+func (t *training) Networks() ([]core.Network, error) {
+	networks, err := t.current()
+	if err != nil || !t.ended { // a sparsifier has no use for the level of u
+		return networks, err
+	}
+	return centred(t.run, networks), nil
 }
 
 func (t *training) Close() error { return t.trainer.Close() }

@@ -3,6 +3,7 @@ package optimizers
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -14,25 +15,66 @@ import (
 // denseWeights is the most weights that a refit finds by factorisation.
 const denseWeights = 3000
 
-// refit sets the weights of scattered networks to those that minimise the loss for their centres and shapes, on
-// samples of its own. It returns that loss.
-func refit(ctx context.Context, run *core.Run, networks []core.Network) (float64, error) {
-	periods, count := run.Survey.Periods, countRBFs(networks)
-	dim := len(periods)
-	points := max(4096, 12*float64(count), math.Pow(5, float64(dim))*floats.Prod(periods))
-	if err := run.Afford(200*points+24*math.Pow(float64(min(count, denseWeights)), 2), "the least-squares fit"); err != nil {
-		return 0, err
-	}
-	random := run.Random(refitStream)
-	inside := jittered(strata(periods, int(points)), 1, random.Float64)
-	loss, err := run.Loss(append([]core.Points{inside}, drawFaces(periods, 4*facePoints(dim, int(points)), 1, random)...))
+// refitPoints returns the interior points on which so many weights are fitted.
+func refitPoints(run *core.Run, weights int) float64 {
+	periods := run.Survey.Periods
+	return max(4096, 12*float64(weights), math.Pow(5, float64(len(periods)))*floats.Prod(periods))
+}
+
+func affordRefit(run *core.Run, weights int) error {
+	bytes := 260*refitPoints(run, weights) + 24*math.Pow(float64(min(weights, denseWeights)), 2)
+	return run.Afford(bytes, fmt.Sprintf("the least-squares fit of %.3g weights", float64(weights)))
+}
+
+// refitLoss samples the loss for a fit of some networks, at points that training has not seen.
+func refitLoss(run *core.Run, networks []core.Network) (core.Loss, error) {
+	periods, points, random := run.Survey.Periods, int(refitPoints(run, countRBFs(networks))), run.Random(refitStream)
+	inside := jittered(strata(periods, points), 1, random.Float64)
+	return run.Loss(append([]core.Points{inside}, drawFaces(periods, 4*facePoints(len(periods), points), 1, random)...))
+}
+
+// refit moves the weights of scattered networks to those that minimise a loss for their centres and shapes. It
+// solves for the correction, so that rounding and the ridge spoil only that, and not the digits already there.
+func refit(ctx context.Context, run *core.Run, loss core.Loss, networks []core.Network) error {
+	left, err := loss.Less(ctx, run.Basis, networks)
 	if err != nil {
-		return 0, err
+		return err
 	}
-	if count > denseWeights {
-		return refitOnDevice(ctx, run, loss, networks)
+	free, indices := make([]core.Network, len(networks)), make([][]int, len(networks))
+	for i, n := range networks {
+		indices[i] = resolved(n, loss[0].Points.Len())
+		free[i] = n.Select(indices[i])
 	}
-	return refitDensely(ctx, run.Basis, loss, networks)
+	var correction []float64
+	if countRBFs(free) > denseWeights {
+		correction, err = fitOnDevice(ctx, run, left, free)
+	} else {
+		correction, err = fitDensely(ctx, run.Basis, left, free)
+	}
+	if err != nil {
+		return err
+	}
+	for i, rbfs := range indices {
+		for j, rbf := range rbfs {
+			networks[i].Weights[rbf] += correction[j]
+		}
+		correction = correction[len(rbfs):]
+	}
+	return nil
+}
+
+// resolved lists the RBFs too wide to fall between so many evenly spread points. A fit could give the others any weight.
+func resolved(n core.Network, points int) (rbfs []int) {
+	for i := range n.Weights {
+		within := float64(points)
+		for _, shapes := range n.Shapes {
+			within /= 1 + math.Abs(shapes[i])
+		}
+		if within >= 1 {
+			rbfs = append(rbfs, i)
+		}
+	}
+	return rbfs
 }
 
 func countRBFs(networks []core.Network) (count int) {
@@ -63,15 +105,15 @@ func setWeights(networks []core.Network, weights []float64) {
 	}
 }
 
-// refitDensely solves the normal equations. RBFs are nearly dependent, so a ridge, as small as lets Cholesky's
+// fitDensely returns the best weights, from the normal equations. RBFs are nearly dependent, so a ridge, as small as lets Cholesky's
 // method succeed, keeps the weights from growing.
-func refitDensely(ctx context.Context, basis core.Basis, loss core.Loss, networks []core.Network) (float64, error) {
+func fitDensely(ctx context.Context, basis core.Basis, loss core.Loss, networks []core.Network) ([]float64, error) {
 	n := countRBFs(networks)
 	gram, err := augmentedGram(ctx, basis, loss, networks)
 	if err != nil || n == 0 {
-		return gram.At(n, n), err
+		return nil, err
 	}
-	floor := 0.0
+	floor := 1e-200 // for networks that reach no point
 	for i := range n {
 		floor += 1e-6 * gram.At(i, i) / float64(n)
 	}
@@ -89,8 +131,7 @@ func refitDensely(ctx context.Context, basis core.Basis, loss core.Loss, network
 		}
 		var w mat.VecDense
 		_ = cholesky.SolveVecTo(&w, load) // it can only warn of the conditioning, which is expected
-		setWeights(networks, w.RawVector().Data)
-		return max(0, gram.At(n, n)-mat.Dot(&w, load)), nil
+		return w.RawVector().Data, nil
 	}
-	return 0, errors.Join(ctx.Err(), errors.New("the least-squares fit failed: its normal equations are singular or not finite"))
+	return nil, errors.Join(ctx.Err(), errors.New("the least-squares fit failed: its normal equations are singular or not finite"))
 }

@@ -14,17 +14,17 @@ import (
 // refitIterations bounds the conjugate gradients of a large refit.
 const refitIterations = 200
 
-// refitOnDevice improves the weights of large networks by conjugate gradients. With the targets removed, the
+// fitOnDevice approaches the best weights of large networks by conjugate gradients. With the targets removed, the
 // device's gradient is the product with the normal matrix.
-func refitOnDevice(ctx context.Context, run *core.Run, loss core.Loss, networks []core.Network) (final float64, err error) {
+func fitOnDevice(ctx context.Context, run *core.Run, loss core.Loss, networks []core.Network) (w []float64, err error) {
 	full, err := newWeightGradient(run, loss, networks)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	defer func() { err = errors.Join(err, full.trainer.Close()) }()
 	normal, err := newWeightGradient(run, withoutTargets(loss), networks)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	defer func() { err = errors.Join(err, normal.trainer.Close()) }()
 
@@ -34,20 +34,20 @@ func refitOnDevice(ctx context.Context, run *core.Run, loss core.Loss, networks 
 			diagonal = append(diagonal, math.Pow(n.Norm(i), 2))
 		}
 	}
-	w := weightsOf(networks)
+	w = make([]float64, len(diagonal))
 	first, gradient, err := full.at(w)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	z := floats.DivTo(make([]float64, len(w)), gradient, diagonal)
 	direction, size := slices.Clone(z), floats.Dot(gradient, z)
 	for range refitIterations {
 		if err := ctx.Err(); err != nil {
-			return 0, err
+			return nil, err
 		}
 		_, image, err := normal.at(direction)
 		if err != nil {
-			return 0, err
+			return nil, err
 		}
 		curvature := floats.Dot(direction, image)
 		if !(curvature > 0) {
@@ -59,11 +59,11 @@ func refitOnDevice(ctx context.Context, run *core.Run, loss core.Loss, networks 
 		floats.AddScaledTo(direction, z, next/size, direction)
 		size = next
 	}
-	if final, _, err = full.at(w); err != nil || !(final < first) {
-		return first, err // single precision could not improve on them
+	final, _, err := full.at(w)
+	if !(final < first) {
+		clear(w) // single precision could not improve on zero
 	}
-	setWeights(networks, w)
-	return final, nil
+	return w, err
 }
 
 func withoutTargets(loss core.Loss) core.Loss {

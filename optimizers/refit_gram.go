@@ -104,10 +104,7 @@ func designRows(r core.Residual, jets []rbfJet, lo, hi, targetColumn int, weight
 				continue
 			}
 			for j, v := range rbf.jet[term.Derivative] {
-				if term.Field != nil {
-					v *= term.Field[lo+j]
-				}
-				rows[j*len(columns)+c] += weight * term.Factor * v
+				rows[j*len(columns)+c] += weight * term.Coefficient(lo+j) * v
 			}
 		}
 	}

@@ -42,8 +42,11 @@ func (l *L1) Start(_ context.Context, run *core.Run, search core.Search) (core.P
 	if l.Shrinkage == "subgradient" && l.Keep != 0 {
 		return nil, core.Invalid("solver.keep", "subgradient shrinkage leaves the count to lambda3; set solver.shrinkage = \"proximal\" to aim at one")
 	}
-	p := &l1Pruner{L1: *l, search: prunable}
+	p := &l1Pruner{L1: *l, search: prunable, warm: run.Start != nil}
 	p.chooseSettings(run)
+	if end := min(p.SparseEpochs, prunable.Steps()); l.Keep != 0 && p.CheckEvery >= end {
+		return nil, core.Invalid("solver.keep", "cannot be reached: pruning ends at epoch %d, and the first check is at %d; raise epochs and sparse_epochs, or lower check_every", end, p.CheckEvery)
+	}
 	run.Record(&p.L1)
 	if run.Resume != nil {
 		s := run.Resume[l1Key]
@@ -59,6 +62,7 @@ type l1Pruner struct {
 	idle
 	L1
 	search core.PrunableSearch
+	warm   bool // the search began from a model, which is not shrunk unless it is to lose RBFs
 
 	recorded   float64 // the loss at the last check
 	threshold  float64 // the absolute gate lets the penalty act while the loss is below this
@@ -83,6 +87,9 @@ func usualCount(run *core.Run) int {
 	count := [core.MaxDim]float64{14 + 1.3*cells, 9 + 12*math.Pow(cells, 0.75), 60 + 65*math.Pow(cells, 0.45)}[len(run.Survey.Periods)-1]
 	if _, local := run.Basis.(core.LocalBasis); !local {
 		count *= 5 // a local feature takes several RBFs whose tails cancel
+	}
+	if run.Start != nil {
+		count = max(count, float64(run.Start.Networks[0].Len())) // a model is made smaller only on request
 	}
 	return int(min(count, 1e9))
 }
@@ -164,7 +171,9 @@ func (p *l1Pruner) strongest(u core.Network, rbfs []int, epoch int) []int {
 	}
 	slices.SortStableFunc(rbfs, func(i, j int) int { return cmp.Compare(strength[j], strength[i]) })
 	keep := min(p.Keep, u.Len())
-	p.search.Penalise(0, p.Lambda3*strength[rbfs[keep-1]])
+	if p.openedWith > float64(p.Keep) || !p.warm {
+		p.search.Penalise(0, p.Lambda3*strength[rbfs[keep-1]])
+	}
 	last := (min(p.SparseEpochs, p.search.Steps()) - 1) / p.CheckEvery * p.CheckEvery
 	left := float64(last-epoch) / float64(max(1, last-p.openedAt))
 	count := int(math.Round(float64(keep) * math.Pow(p.openedWith/float64(keep), math.Pow(left, 1.5))))

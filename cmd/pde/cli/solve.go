@@ -29,6 +29,7 @@ var settingFlags = []struct{ name, usage string }{
 	{"device", "the device's `NAME`"},
 	{"tol", "the wanted relative error `E` of u, for a method that works to one"},
 	{"grad-tol", "the wanted relative error `E` of the gradient"},
+	{"start", "begin from the model saved in `DIR`, with --method adam or lsq"},
 	{"seed", "the seed `N` of the random numbers (default 0)"},
 	{"threads", "use `N` threads (default all cores)"},
 	{"max-time", "stop with the best model after a time `D`, such as 90s or 10m"},

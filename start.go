@@ -1,0 +1,46 @@
+package pde
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/pde/pde/core"
+)
+
+// openStart puts into the job the model that it is to start from, if there is one.
+func (p *plan) openStart(options Options) (err error) {
+	const key = "solver.start"
+	if options.Start == nil && p.general.Start == "" {
+		return nil
+	}
+	if _, ok := p.job.Optimizer.(core.WarmStarter); !ok {
+		return core.Invalid(key, "the method %q cannot start from a model; use --method adam, or --method lsq", p.general.Method)
+	}
+	if p.job.Start = options.Start; options.Start != nil {
+		p.general.Start = ""
+		return nil
+	}
+	// A path is relative to where it was written: the problem file, or else the current folder.
+	path := p.general.Start
+	if options.Settings["start"] == "" && !strings.Contains(p.problem.places[key], "--set "+key) && !filepath.IsAbs(path) {
+		path = filepath.Join(filepath.Dir(p.problem.Path), path)
+	}
+	if p.job.Start, err = Open(path); err != nil {
+		return &core.InputError{Key: key, Err: err}
+	}
+	return nil
+}
+
+// modelFingerprint knows a model by its numbers, wherever it is kept.
+func modelFingerprint(s *core.Solution) string {
+	hash := sha256.New()
+	for _, n := range s.Networks {
+		for _, array := range append(n.Arrays(), []float64{n.Offset}) {
+			_ = binary.Write(hash, binary.LittleEndian, array) // a hash takes all that it is given
+		}
+	}
+	return fmt.Sprintf("the model %x", hash.Sum(nil)[:8])
+}

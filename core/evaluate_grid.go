@@ -14,7 +14,7 @@ func (n Network) OnGrid(basis Basis, grid Grid, entries ...int) Jet {
 		entries = []int{0, 1, 2, 3}[:1+n.Dim()]
 	}
 	switch _, separable := basis.(SeparableBasis); {
-	case !separable || grid.Len() == 0 || n.Len() == 0 || n.Dim() == 1 && !n.Lattice:
+	case !separable || grid.Len() == 0 || n.Len() == 0 || n.Dim() == 1:
 		return n.At(basis, grid.Points(0, grid.Len()))
 	case n.Lattice:
 		return n.latticeOnGrid(basis, grid, entries)

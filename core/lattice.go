@@ -11,8 +11,9 @@ type LatticeSystem interface {
 	LatticeBytes(cells []int) float64
 	// OnLattice sets up the equations for a correction to the network u, which is nil at the start.
 	OnLattice(ctx context.Context, engine TensorEngine, cells []int, u *Network) (QuadraticForm, error)
-	// Complete returns the networks of all unknowns, given the u that was found on a lattice.
-	Complete(ctx context.Context, engine TensorEngine, cells []int, u Network) ([]Network, error)
+	// Complete returns the networks of all unknowns, given the u that was found on a lattice and the relative error of
+	// its gradient, which the others need not beat. It may overwrite cells.
+	Complete(ctx context.Context, engine TensorEngine, cells []int, u Network, accuracy float64) ([]Network, error)
 }
 
 // QuadraticForm is ½xᵀAx − bᵀx, with A symmetric and positive semidefinite. Its minimum gives u on a lattice.

@@ -8,10 +8,11 @@ type TensorEngine interface {
 	NewOperator(terms []TensorTerm) (Operator, error)
 }
 
-// TensorTerm is the linear map (⊗Outer)·diag(Weights)·(⊗Inner) of arrays in which x runs fastest. Inner and Outer
-// hold a matrix for each axis. Weights and Outer may each be nil, for the identity.
+// TensorTerm is the linear map (⊗Outer)·Factor·diag(Weights)·(⊗Inner) of arrays in which x runs fastest. Inner and Outer
+// hold a matrix for each axis. Outer may be nil, for the identity; so may Weights, and Factor is then ignored.
 type TensorTerm struct {
 	Inner   []*Band
+	Factor  float64
 	Weights []float64
 	Outer   []*Band
 }

@@ -96,7 +96,7 @@ func (t TensorTerm) throughLayers(values []float64, lo, hi int, work []float64) 
 	if t.Weights != nil {
 		weights := t.Weights[len(values)/(hi-lo)*lo:][:len(values)]
 		for i, w := range weights {
-			values[i] *= w
+			values[i] *= w * t.Factor
 		}
 	}
 	if t.Outer != nil {

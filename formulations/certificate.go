@@ -75,10 +75,10 @@ func (s *system) auditCells(solution *core.Solution) []int {
 	pairs := 0.0
 	for _, n := range solution.Networks {
 		for k, shapes := range n.Shapes {
-			if n.Lattice {
-				density[k] = max(density[k], float64(len(shapes)))
+			if centres := n.Centres[k]; n.Lattice && len(centres) > 1 {
+				density[k] = max(density[k], 0.5+float64(len(centres)-1)/(centres[len(centres)-1]-centres[0]))
 			} else if len(shapes) > 0 {
-				density[k] = max(density[k], math.Abs(floats.Max(mapped(shapes, math.Abs)))/[...]float64{0.5, 1, 2}[s.dim-1])
+				density[k] = max(density[k], floats.Norm(shapes, math.Inf(1))/[...]float64{0.5, 1, 2}[s.dim-1])
 			}
 		}
 		if n.Lattice {
@@ -113,7 +113,9 @@ type slab struct {
 	a        *tensorField
 	gradient [][]float64
 	flux     [][]float64
-	residual []float64 // div p + f
+	source   []float64
+	residual []float64   // div p + f
+	across   [][]float64 // p_k on the cells' faces normal to axis k
 }
 
 func (a *audit) measureInterior(ctx context.Context) (total interiorSums, err error) {
@@ -147,14 +149,16 @@ func (a *audit) fill(s *slab) (err error) {
 	if s.a, err = sampleTensor(a.a, a.dim, func(f core.Field) ([]float64, error) { return core.SampleGrid(f, grid) }); err != nil {
 		return err
 	}
-	if s.residual, err = core.SampleGrid(a.f, grid); err != nil {
+	if s.source, err = core.SampleGrid(a.f, grid); err != nil {
 		return err
 	}
+	s.residual = slices.Clone(s.source)
 	s.gradient = a.solution.Networks[0].OnGrid(a.solution.Basis, unit, []int{1, 2, 3}[:a.dim]...)[1:]
 	for k := range a.dim {
 		floats.Scale(1/domain.Length(k), s.gradient[k])
 		p := a.solution.Networks[1+k].OnGrid(a.solution.Basis, unit, 0, 1+k)
 		s.flux = append(s.flux, p[0])
+		s.across = append(s.across, a.solution.Networks[1+k].OnGrid(a.solution.Basis, unit.With(k, s.parts[k]...), 0)[0])
 		floats.AddScaled(s.residual, 1/domain.Length(k), p[1+k])
 	}
 	return nil

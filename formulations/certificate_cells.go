@@ -58,6 +58,13 @@ func (s stencil) origin(place [core.MaxDim]int) (index int) {
 	return index
 }
 
+func (s stencil) mean(values []float64, origin int) (mean float64) {
+	for q, offset := range s.offsets {
+		mean += s.weights[q] * values[origin+offset]
+	}
+	return mean
+}
+
 // split returns a function's mean on a cell, and for each axis in turn the mean square of what averaging along it
 // removes.
 func (s stencil) split(values []float64, origin int) (mean float64, removed [core.MaxDim]float64) {
@@ -85,9 +92,18 @@ func (a *audit) shortestFirst() []int {
 	return axes
 }
 
+// axesAlong lists the axes of a face that is normal to one of them.
+func (a *audit) axesAlong(normal int) []int {
+	return slices.DeleteFunc(a.shortestFirst(), func(k int) bool { return k == normal })
+}
+
 func (a *audit) measureSlab(s *slab, total *interiorSums) {
 	const chunk = 1024
 	points := newStencil(s.rules.Grid().Shape(), a.shortestFirst())
+	faces := make([]stencil, a.dim)
+	for k := range faces {
+		faces[k] = newStencil(s.rules.Grid().With(k, s.parts[k]...).Shape(), a.axesAlong(k))
+	}
 	cells := len(s.residual) / len(points.offsets)
 	sums, ceilings := make([]interiorSums, (cells+chunk-1)/chunk), make([]float64, (cells+chunk-1)/chunk)
 	parallel.For(cells, chunk, func(lo, hi int) {
@@ -96,8 +112,15 @@ func (a *audit) measureSlab(s *slab, total *interiorSums) {
 			place, width := a.cellAt(s.parts, cell)
 			origin, volume := points.origin(place), width[0]*width[1]*width[2]
 			local := s.measureCell(points, origin)
-			mean, removed := points.split(s.residual, origin)
-			a.imbalance[s.first+cell] = mean * volume
+			_, removed := points.split(s.residual, origin)
+			// By the divergence theorem, so that the cells' imbalances add up to that of the box exactly.
+			imbalance := points.mean(s.source, origin)
+			for k, face := range faces {
+				step := face.strides[k] / gaussPoints
+				lower := face.origin(place) + place[k]*step
+				imbalance += (face.mean(s.across[k], lower+step) - face.mean(s.across[k], lower)) / width[k]
+			}
+			a.imbalance[s.first+cell] = imbalance * volume
 			sum.energy += local.energy * volume
 			sum.misfit += local.misfit * volume
 			for k := range a.dim {

@@ -46,17 +46,16 @@ func (a *audit) measureFace(face core.Face) (faceAudit, error) {
 			miss[i] = h[i] - alpha[i]*u - face.Normal()*p[i]
 		}
 	}
-	points := newStencil(unit.Shape(), slices.DeleteFunc(a.shortestFirst(), func(axis int) bool { return axis == k }))
+	points := newStencil(unit.Shape(), a.axesAlong(k))
 	for _, cell := range f.cells {
 		place, width := a.cellAt(a.parts, cell)
 		origin, area := points.origin(place), width[0]*width[1]*width[2]/width[k]
-		meanP, _ := points.split(p, origin)
 		meanMiss, removed := points.split(miss, origin)
 		least := alpha[origin]
 		for _, offset := range points.offsets {
 			least = min(least, alpha[origin+offset])
 		}
-		f.outflow -= face.Normal() * meanP * area
+		f.outflow -= face.Normal() * points.mean(p, origin) * area
 		f.half, f.alpha, f.miss = append(f.half, 2*a.floor[k][cell]*area/width[k]), append(f.alpha, least*area), append(f.miss, meanMiss*area)
 		for _, j := range points.axes {
 			// A wiggle along j is carried in by a flux that fades over a depth δ, and is turned aside along j.

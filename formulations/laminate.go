@@ -17,8 +17,19 @@ func K(name string, def float64) float64 {
 	return def
 }
 
-// blurWidth is the deviation, in cells, of the Gaussian over which a coefficient with jumps is averaged.
-var blurWidth = K("BLUR", 0.45)
+// blurWidth returns the deviation, in cells, of the Gaussian over which a coefficient with jumps is averaged.
+// In plain layers averaging only rounds u's kinks, and a width that the lattice resolves fully gives order 1.5. At
+// corners and curves it changes the flow itself, so there it is kept narrow.
+func (s *system) blurWidth() float64 {
+	crossed := 0
+	for _, planes := range s.survey.Jumps {
+		crossed += min(len(planes), 1)
+	}
+	if crossed <= 1 && !s.survey.Curved {
+		return 1
+	}
+	return K("BLUR", 0.4)
+}
 
 // coefficient returns a at the quadrature points. Smooth RBFs cannot bend at a jump, so there a is averaged as a
 // laminate: harmonically across the interface and arithmetically along it.
@@ -56,7 +67,7 @@ type blur struct {
 
 func (b blur) kernels(kernel func(lattice.Subdivision, []float64, float64) *core.Band) []*core.Band {
 	return b.eachAxis(func(k int, a lattice.Axis) *core.Band {
-		return kernel(b.parts[k], b.rules[k].Points, blurWidth/float64(a))
+		return kernel(b.parts[k], b.rules[k].Points, b.blurWidth()/float64(a))
 	})
 }
 

@@ -11,9 +11,11 @@ import (
 // lowOrderSolver returns multigrid for finite differences on the nodes, with the local means of a's diagonal, which
 // is given with its quadrature weights. In terms of nodal values that operator has the lattice's energy to within a
 // factor of about 3, at any size. It also returns the contrast of those means.
-func (r *ritz) lowOrderSolver(diagonal [][]float64) (solver *multigrid.Solver, contrast float64) {
+func (r *ritz) lowOrderSolver(a *tensorField) (solver *multigrid.Solver, contrast float64) {
 	shape, width := r.nodes.Grid().Shape(), K("HAT", 1)
-	atNodes := r.eachAxis(func(k int, a lattice.Axis) *core.Band { return r.rules[k].Means(r.nodes[k].Points, width/float64(a)) })
+	atNodes := r.eachAxis(func(k int, axis lattice.Axis) *core.Band {
+		return r.rules[k].Means(r.nodes[k].Points, width/float64(axis))
+	})
 	links := make([][]float64, r.dim)
 	for k, axis := range r.axes {
 		// The link from node i to node i + 1 has the conductance a·(the node's cross-section)/length.
@@ -22,11 +24,11 @@ func (r *ritz) lowOrderSolver(diagonal [][]float64) (solver *multigrid.Solver, c
 		for i := range x[1:] {
 			between.Points[i], between.Weights[i] = (x[i]+x[i+1])/2, 1/(x[i+1]-x[i])
 		}
-		means := r.times(replaced(atNodes, k, r.rules[k].Means(between.Points, width/float64(axis))), diagonal[k])
+		means := r.times(replaced(atNodes, k, r.rules[k].Means(between.Points, width/float64(axis))), a.entry[k][k])
 		contrast = max(contrast, slices.Max(means)/slices.Min(means))
 		geometry := slices.Clone(r.nodes)
 		geometry[k] = between
-		links[k] = geometry.Weigh(means, means, 1)
+		links[k] = geometry.Weigh(means, r.metric(k, k))
 	}
 	if r.failed() {
 		return nil, 1
@@ -51,7 +53,7 @@ func (r *ritz) ground(links [][]float64) []float64 {
 			}
 		case core.Robin:
 			alpha := r.sample(c.Alpha, on.Grid())
-			for j, conductance := range on.Weigh(alpha, alpha, 1/(r.problem.Domain.Length(k)*r.units().stiffness)) {
+			for j, conductance := range on.Weigh(alpha, 1/(r.problem.Domain.Length(k)*r.units().stiffness)) {
 				ground[nodes[j]] += conductance
 			}
 		}

@@ -56,17 +56,16 @@ func (s *system) LatticeBytes(cells []int) float64 {
 // OnLattice implements [core.LatticeSystem].
 func (s *system) OnLattice(ctx context.Context, engine core.TensorEngine, cells []int, u *core.Network) (core.QuadraticForm, error) {
 	r := &ritz{space: s.newSpace(ctx, engine, cells)}
-	r.start = r.interpolate(r.nodalValues(u))
-	a := r.coefficient()
-	terms, diagonal := r.energyTerms(a)
+	r.start = r.times(r.interpolation(), r.nodalValues(u))
 	load, robin := r.loadAndRobinTerms()
+	a := r.weighed(r.coefficient())
 	var contrast float64
-	r.lowOrder, contrast = r.lowOrderSolver(diagonal)
+	r.lowOrder, contrast = r.lowOrderSolver(a)
 	// A cut inverse is a change of basis like any other. Its ripple only has to cost less energy than the smoothest mode.
 	ripple := 0.03 / (float64(slices.Max(cells)) * math.Sqrt(contrast))
 	r.cardinal = r.sameOnEqualAxes(func(a lattice.Axis) *core.Band { return a.Interpolation(ripple) })
 	r.toWeights = r.operator(core.TensorTerm{Inner: r.cardinal})
-	r.stiffness = r.operator(append(terms, robin...)...)
+	r.stiffness = r.operator(append(r.energyTerms(a), robin...)...)
 	r.toNodes = r.operator(core.TensorTerm{Inner: transposed(r.cardinal)})
 	r.weights, r.forces, r.load = make([]float64, len(load)), make([]float64, len(load)), make([]float64, len(load))
 	if !r.failed() {
@@ -104,35 +103,21 @@ func (r *ritz) nodalValues(u *core.Network) []float64 {
 	return values
 }
 
-func (v *space) interpolate(nodal []float64) []float64 {
-	return v.times(v.sameOnEqualAxes(func(a lattice.Axis) *core.Band { return a.Interpolation(1e-16) }), nodal)
-}
-
-// energyTerms returns ∫ ∇v·a∇u on the unit box as tensor terms, and the weights of those on the diagonal. It
-// overwrites a.
-func (v *space) energyTerms(a *tensorField) (terms []core.TensorTerm, diagonal [][]float64) {
-	domain, stiffness := v.problem.Domain, v.units().stiffness
-	diagonal = make([][]float64, v.dim)
+// energyTerms returns ∫ ∇v·a∇u on the unit box as tensor terms, given a times the quadrature weights.
+func (v *space) energyTerms(a *tensorField) (terms []core.TensorTerm) {
 	for i := range v.dim {
-		for j := range i + 1 {
-			entry := a.entry[i][j]
-			if entry == nil {
-				continue
-			}
-			into := entry
-			if a.scalar && i < v.dim-1 {
-				into = nil // the later axes need the entry too
-			}
-			weights := v.rules.Weigh(into, entry, 1/(domain.Length(i)*domain.Length(j)*stiffness))
-			terms = append(terms, core.TensorTerm{Inner: v.trial[1+j], Weights: weights, Outer: v.test[1+i]})
-			if i == j {
-				diagonal[i] = weights
-			} else {
-				terms = append(terms, core.TensorTerm{Inner: v.trial[1+i], Weights: weights, Outer: v.test[1+j]})
+		for j, weights := range a.entry[i][:v.dim] {
+			if weights != nil {
+				terms = append(terms, core.TensorTerm{Inner: v.trial[1+j], Factor: v.metric(i, j), Weights: weights, Outer: v.test[1+i]})
 			}
 		}
 	}
-	return terms, diagonal
+	return terms
+}
+
+// metric takes a_ij to the unit box and the scaled u.
+func (v *space) metric(i, j int) float64 {
+	return 1 / (v.problem.Domain.Length(i) * v.problem.Domain.Length(j) * v.units().stiffness)
 }
 
 // loadAndRobinTerms returns ∫ fv + Σ_faces ∫ hv for each free function v, and Σ_faces ∫ αuv as tensor terms.
@@ -156,16 +141,16 @@ func (v *space) loadAndRobinTerms() (load []float64, robin []core.TensorTerm) {
 		if c.Kind == core.Robin {
 			alpha := v.sample(c.Alpha, on.Grid())
 			floats.AddScaled(h, -in.offset, alpha)
-			robin = append(robin, core.TensorTerm{Inner: replaced(trial, k, end), Weights: on.Weigh(alpha, alpha, perVolume/in.stiffness), Outer: onFace})
+			robin = append(robin, core.TensorTerm{Inner: replaced(trial, k, end), Factor: perVolume / in.stiffness, Weights: on.Weigh(alpha, 1), Outer: onFace})
 		}
 		net += perVolume * on.Dot(h, nil)
-		floats.Add(load, v.times(onFace, on.Weigh(h, h, perVolume/in.source())))
+		floats.Add(load, v.times(onFace, on.Weigh(h, perVolume/in.source())))
 	}
 	f := v.sample(v.f, rules.Grid())
 	if v.floating {
 		floats.AddConst(-net-rules.Dot(f, nil), f) // the data balance, but for quadrature
 	}
-	floats.Add(load, v.times(test, rules.Weigh(f, f, 1/in.source())))
+	floats.Add(load, v.times(test, rules.Weigh(f, 1/in.source())))
 	return load, robin
 }
 
@@ -214,23 +199,4 @@ func (r *ritz) Close() (err error) {
 		}
 	}
 	return err
-}
-
-// Complete implements [core.LatticeSystem]. Each flux network is the L² projection of a component of a∇u.
-func (s *system) Complete(ctx context.Context, engine core.TensorEngine, cells []int, u core.Network) ([]core.Network, error) {
-	v, in := s.newSpace(ctx, engine, cells), s.units()
-	a, inverseMass := v.coefficient(), v.sameOnEqualAxes(lattice.Axis.InverseMass)
-	free := v.times(v.sameOnEqualAxes(lattice.Axis.Free), u.Weights)
-	networks := []core.Network{u}
-	for i := range s.dim {
-		var terms []core.TensorTerm
-		for j, entry := range a.entry[i][:s.dim] {
-			if entry != nil {
-				weights := v.rules.Weigh(nil, entry, in.u/(s.problem.Domain.Length(j)*in.flux(i)))
-				terms = append(terms, core.TensorTerm{Inner: v.trial[1+j], Weights: weights, Outer: v.test[0]})
-			}
-		}
-		networks = append(networks, v.network(v.times(inverseMass, v.apply(free, terms...))))
-	}
-	return networks, v.err
 }

@@ -30,14 +30,21 @@ func (s *system) newSpace(ctx context.Context, engine core.TensorEngine, cells [
 		axis := lattice.Axis(n)
 		v.axes, v.rules, v.nodes = append(v.axes, axis), append(v.rules, axis.Quadrature()), append(v.nodes, axis.Nodes())
 	}
-	values := v.eachAxis(func(k int, a lattice.Axis) *core.Band { return a.Values(v.rules[k].Points) })
-	slopes := v.eachAxis(func(k int, a lattice.Axis) *core.Band { return a.Slopes(v.rules[k].Points) })
-	v.trial, v.test = [][]*core.Band{values}, [][]*core.Band{transposed(values)}
+	v.trial = v.jetAt(v.rules)
+	v.test = [][]*core.Band{transposed(v.trial[0])}
 	for k := range cells {
-		v.trial = append(v.trial, replaced(values, k, slopes[k]))
-		v.test = append(v.test, replaced(v.test[0], k, slopes[k].Transpose()))
+		v.test = append(v.test, replaced(v.test[0], k, v.trial[1+k][k].Transpose()))
 	}
 	return v
+}
+
+// jetAt returns, for each entry of the jet, the matrices that map the free weights to it at a quadrature's points.
+func (v *space) jetAt(rules lattice.Rules) [][]*core.Band {
+	jet := [][]*core.Band{v.eachAxis(func(k int, a lattice.Axis) *core.Band { return a.Values(rules[k].Points) })}
+	for k, axis := range v.axes {
+		jet = append(jet, replaced(jet[0], k, axis.Slopes(rules[k].Points)))
+	}
+	return jet
 }
 
 func (v *space) eachAxis(band func(k int, a lattice.Axis) *core.Band) []*core.Band {
@@ -143,4 +150,15 @@ func (v *space) cells() []int {
 		cells[k] = int(axis)
 	}
 	return cells
+}
+
+// interpolation maps values at the nodes to the free weights, to rounding.
+func (v *space) interpolation() []*core.Band {
+	return v.sameOnEqualAxes(func(a lattice.Axis) *core.Band { return a.Interpolation(1e-16) })
+}
+
+// weighed multiplies a tensor by the quadrature weights, in place.
+func (v *space) weighed(a *tensorField) *tensorField {
+	_ = a.fill(func(i, j int) ([]float64, error) { return v.rules.Weigh(a.entry[i][j], 1), nil }) // cannot fail
+	return a
 }

@@ -176,7 +176,11 @@ func (r *refinement) Networks() ([]core.Network, error) {
 		r.levels = append(r.levels, first)
 	}
 	l := r.levels[r.chosen]
-	return r.system.Complete(r.detached, r.engine, slices.Clone(l.cells), l.u.Clone())
+	accuracy := math.Inf(1)
+	if l.measured {
+		accuracy = l.estimate.Grad
+	}
+	return r.system.Complete(r.detached, r.engine, slices.Clone(l.cells), l.u.Clone(), accuracy)
 }
 
 func (r *refinement) Close() error { return nil }

@@ -24,12 +24,18 @@ func (r *refinement) compare(cells []int, u core.Network, before *core.Network) 
 	for _, n := range cells {
 		nodes = append(nodes, lattice.Axis(n).Nodes())
 	}
+	// In 1D one pass gives the whole jet. Otherwise its entries are taken in turn, to spare memory.
+	var now, then core.Jet
 	norms := func(d int) (ofU, ofChange float64) {
-		values := u.OnGrid(r.run.Basis, nodes.Grid(), d)[d]
+		if now == nil || now[d] == nil {
+			if now = u.OnGrid(r.run.Basis, nodes.Grid(), d); before != nil {
+				then = before.OnGrid(r.run.Basis, nodes.Grid(), d)
+			}
+		}
+		values := now[d]
 		if before != nil {
-			difference := before.OnGrid(r.run.Basis, nodes.Grid(), d)[d]
-			floats.Sub(difference, values)
-			ofChange = math.Sqrt(nodes.Dot(difference, difference))
+			floats.Sub(then[d], values)
+			ofChange = math.Sqrt(nodes.Dot(then[d], then[d]))
 		}
 		if d == 0 {
 			floats.AddConst(-nodes.Dot(values, nil), values)
@@ -74,7 +80,7 @@ func (r *refinement) ratio(i int) float64 {
 // orders returns the orders of convergence that the last three levels show, within what the problem's kind allows.
 // With jumps in a, u converges as h to h^1.5 and its gradient at best as √h.
 func (r *refinement) orders() core.Accuracy {
-	lowest, usual, highest := core.Accuracy{U: 0.8, Grad: 0.3}, core.Accuracy{U: 6, Grad: 5}, core.Accuracy{U: 12, Grad: 12}
+	lowest, usual, highest := core.Accuracy{U: 0.8, Grad: 0.3}, core.Accuracy{U: 6, Grad: 5}, core.Accuracy{U: 20, Grad: 20}
 	if r.run.Survey.Rough {
 		lowest, usual, highest = core.Accuracy{U: 0.7, Grad: 0.25}, core.Accuracy{U: 1.2, Grad: 0.5}, core.Accuracy{U: 1.4, Grad: 0.5}
 	}
@@ -115,12 +121,12 @@ func (r *refinement) assess() {
 		fine.estimate = core.Accuracy{U: fine.change.floor + 1.5*d.U*q.U/(1-q.U), Grad: 1.2 * d.Grad * q.Grad / math.Sqrt(1-q.Grad*q.Grad)}
 		return
 	}
-	const safety, slowest = 1.25, 0.55
+	const safety, slowest = 1.15, 0.55
 	estimate := core.Accuracy{U: fine.change.floor + safety*d.U/(1-min(q.U, slowest)), Grad: safety * d.Grad / (1 - min(q.Grad, slowest))}
 	for k, n := range fine.cells {
 		if !r.uncovers(k, coarse.cells[k], n) {
 			hidden := r.hidden(k, n)
-			estimate = core.Accuracy{U: estimate.U + hidden.U, Grad: estimate.Grad + hidden.Grad}
+			estimate = core.Accuracy{U: math.Hypot(estimate.U, hidden.U), Grad: math.Hypot(estimate.Grad, hidden.Grad)}
 		}
 	}
 	coarse.estimate, coarse.measured, fine.estimate = estimate, true, estimate

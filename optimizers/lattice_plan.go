@@ -44,7 +44,7 @@ func (r *refinement) hidden(axis, n int) core.Accuracy {
 // uncovers reports whether going from one number of cells to another brings most of what was hidden into view.
 // Otherwise the two lattices may agree and both be wrong.
 func (r *refinement) uncovers(axis, from, to int) bool {
-	return r.hidden(axis, max(from, to)).Grad <= r.hidden(axis, min(from, to)).Grad/2
+	return r.hidden(axis, max(from, to)).Grad <= r.hidden(axis, min(from, to)).Grad/1.5
 }
 
 // fewest returns the cells that an axis needs for the data's finest scale, and between its jumps.
@@ -70,7 +70,7 @@ func (r *refinement) firstGuess() []float64 {
 	guess := make([]float64, len(r.run.Survey.Periods))
 	for k := range guess {
 		guess[k] = r.fewest(k)
-		for !r.run.Survey.Rough && guess[k] < 64*r.fewest(k) && r.hidden(k, int(guess[k])).Excess(r.run.Target) > 1 {
+		for !r.run.Survey.Rough && guess[k] < 64*r.fewest(k) && r.hidden(k, int(guess[k])).Excess(r.run.Target) > 0.7 {
 			guess[k] *= 1.05
 		}
 	}
@@ -111,12 +111,13 @@ func (r *refinement) next() []int {
 // hardly matters goes back and forth rather than up.
 func (r *refinement) refined() []float64 {
 	finest, orders, survey := r.level(-1), r.orders(), r.run.Survey
-	least, growth := leastRatio, 1.08*r.growthNeeded(finest.estimate, 1)
-	if !survey.Rough {
-		growth /= r.ratio(-1) // the estimate is that of the level before
+	least, growth := leastSlowRatio, r.growthNeeded(finest.estimate, 1)
+	if orders.U >= 3 {
+		// Such orders are the start of exponential convergence, where the order grows in proportion to the cells.
+		least, growth = leastRatio, 1+math.Log(growth)/1.15
 	}
-	if orders.U < 3 {
-		least = leastSlowRatio
+	if growth *= 1.05; !survey.Rough {
+		growth /= r.ratio(-1) // the estimate is that of the level before
 	}
 	if growth > mostRatio { // in equal steps, so that the last does not overshoot
 		growth = math.Pow(growth, 1/math.Ceil(math.Log(growth)/math.Log(mostRatio)))
@@ -137,6 +138,9 @@ func (r *refinement) refined() []float64 {
 		}
 		// The solution has harmonics that the data need not have, so take in at least the next.
 		wanted[k] = max(wanted[k], n+2*survey.Periods[k])
+		if r.hidden(k, int(wanted[k])).Grad < 0.15*finest.estimate.Grad {
+			continue // too faint to pay for; the estimate will allow for it
+		}
 		for m := wanted[k]; m < 2.5*n; m *= 1.05 {
 			if r.uncovers(k, cells, int(m)) {
 				wanted[k] = m

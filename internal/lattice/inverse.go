@@ -11,7 +11,7 @@ import (
 	"github.com/pde/pde/internal/simd"
 )
 
-// The inverses of an axis's matrices decay as exp(−shape²·distance), so they are banded too, and the ends of a
+// The inverses of an axis's matrices decay exponentially from the diagonal, so they are banded too, and the ends of a
 // long axis do not feel each other. Their rows are therefore read from a dense model axis of bounded length.
 const (
 	widestInverse = 112
@@ -26,14 +26,14 @@ func (a Axis) Interpolation(tol float64) *core.Band {
 	return a.fromModel(min(a, modelAxis).interpolation(), int(min(width, widestInverse)), 1)
 }
 
-// InverseMass maps a function's integrals against the free functions to the weights of its L² projection.
+// InverseMass inverts the mass matrix of the cardinal functions, which are 1 at one node and 0 at the others. Unlike
+// that of the Gaussians it is well conditioned.
 func (a Axis) InverseMass() *core.Band {
 	model := min(a, modelAxis)
-	// In the cardinal basis C the mass matrix is well conditioned: M⁻¹ = C·(CᵀMC)⁻¹·Cᵀ.
-	rule, c := model.Quadrature(), model.interpolation()
-	cardinal := product(model.dense(rule.Points), c)
+	rule := model.Quadrature()
+	cardinal := product(model.dense(rule.Points), model.interpolation())
 	cardinal.Apply(func(i, _ int, v float64) float64 { return v * math.Sqrt(rule.Weights[i]) }, cardinal)
-	return a.fromModel(product(product(c, inverse(product(cardinal.T(), cardinal))), c.T()), widestInverse, float64(a)/float64(model))
+	return a.fromModel(inverse(product(cardinal.T(), cardinal)), widestInverse, float64(a)/float64(model))
 }
 
 func (a Axis) interpolation() *mat.Dense {

@@ -42,20 +42,20 @@ func (r Rules) lineChunks() (lines, chunk int) {
 	return r.Grid().Len() / len(r[0].Points), 1 + 1<<15/len(r[0].Points)
 }
 
-// Weigh returns factor times values times the weights, in the memory of into, which may be values or nil.
-func (r Rules) Weigh(into, values []float64, factor float64) []float64 {
-	if into == nil {
-		into = make([]float64, len(values))
+// Weigh multiplies values, if there are any, by the weights and a factor, and returns them.
+func (r Rules) Weigh(values []float64, factor float64) []float64 {
+	if values == nil {
+		return nil
 	}
 	lines, chunk := r.lineChunks()
 	parallel.For(lines, chunk, func(lo, hi int) {
 		r.lines(lo, hi, func(start int, weight float64) {
 			for i, w := range r[0].Weights {
-				into[start+i] = values[start+i] * (w * weight * factor)
+				values[start+i] *= w * weight * factor
 			}
 		})
 	})
-	return into
+	return values
 }
 
 // Dot returns the integral of the product of two functions. b may be nil, for 1.

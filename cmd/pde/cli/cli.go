@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -26,7 +27,13 @@ const (
 )
 
 // Main runs the process's command line and returns its exit code.
-func Main() int { return Run(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr) }
+func Main() int {
+	// The heap is large arrays without pointers. Collecting them costs little, and far less than touching new memory.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(30)
+	}
+	return Run(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
+}
 
 // Run runs a command line, without the program's name, and returns its exit code.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {

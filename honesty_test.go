@@ -1,0 +1,296 @@
+package pde_test
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/pde/pde"
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/reference"
+)
+
+var honestySeed = flag.Uint64("honesty.seed", 1, "the seed of the problems with known answers")
+
+// known is a problem whose answer is known.
+type known struct {
+	name    string
+	problem core.Problem
+	truth   func(x []float64) (u float64, gradient [core.MaxDim]float64) // nil in 1D, for the exact integral
+	tol     float64
+	gradTol float64
+}
+
+// wave is amplitude·sin(k·x + phase).
+type wave struct {
+	amplitude, phase float64
+	k                [core.MaxDim]float64
+}
+
+// waves is a sum of waves, with its gradient and Laplacian.
+type waves []wave
+
+func (s waves) at(x []float64) (value float64, gradient [core.MaxDim]float64, laplacian float64) {
+	for _, w := range s {
+		angle := w.phase
+		for k := range x {
+			angle += w.k[k] * x[k]
+		}
+		sin, cos := math.Sincos(angle)
+		value += w.amplitude * sin
+		for k := range x {
+			gradient[k] += w.amplitude * w.k[k] * cos
+			laplacian -= w.amplitude * w.k[k] * w.k[k] * sin
+		}
+	}
+	return value, gradient, laplacian
+}
+
+func randomWaves(random *rand.Rand, box core.Box, count int, amplitude, periods float64) waves {
+	s := make(waves, count)
+	for i := range s {
+		s[i] = wave{amplitude: amplitude * random.Float64(), phase: 7 * random.Float64()}
+		for k := range box.Dim() {
+			s[i].k[k] = 2 * math.Pi * periods * (2*random.Float64() - 1) / box.Length(k)
+		}
+	}
+	return s
+}
+
+func logUniform(random *rand.Rand, lo, hi float64) float64 { return lo * math.Pow(hi/lo, random.Float64()) }
+
+func withDirichlet(box core.Box, a, f, g core.Field) core.Problem {
+	return core.Problem{
+		Domain: box, Equation: map[string]core.Coefficient{"a": {a}, "f": {f}},
+		Boundary: slices.Repeat([]core.Condition{{Kind: core.Dirichlet, Value: g}}, 2*box.Dim()),
+	}
+}
+
+// manufactured has a = unit·exp(waves) and u = offset + waves on a random box, with random kinds of condition.
+func manufactured(random *rand.Rand, dim int) known {
+	box, size := core.UnitBox(dim), logUniform(random, 1e-3, 1e3)
+	for k := range dim {
+		box.Min[k] = size * random.NormFloat64()
+		box.Max[k] = box.Min[k] + size*logUniform(random, 0.3, 3)
+	}
+	unit, offset, periods := logUniform(random, 1e-9, 1e9), 10*random.NormFloat64(), [...]float64{40, 5, 1.5}[dim-1]
+	logA, u := randomWaves(random, box, 2, 1, periods), randomWaves(random, box, 3, 1, periods)
+	a := func(x []float64) float64 { v, _, _ := logA.at(x); return unit * math.Exp(v) }
+	truth := func(x []float64) (float64, [core.MaxDim]float64) { v, g, _ := u.at(x); return offset + v, g }
+	f := func(x []float64) float64 {
+		_, ofA, _ := logA.at(x)
+		_, ofU, laplacian := u.at(x)
+		return -a(x) * (laplacian + ofA[0]*ofU[0] + ofA[1]*ofU[1] + ofA[2]*ofU[2])
+	}
+	p := withDirichlet(box, core.Func(a), core.Func(f), core.Func(func(x []float64) float64 { v, _ := truth(x); return v }))
+	for face := core.XMax; int(face) < 2*dim; face++ {
+		kind, alpha := core.ConditionKind(random.IntN(3)), 0.0
+		if kind == core.Robin {
+			alpha = unit / size * logUniform(random, 0.1, 100)
+			p.Boundary[face].Alpha = core.Constant(alpha)
+		}
+		if p.Boundary[face].Kind = kind; kind != core.Dirichlet {
+			p.Boundary[face].Value = core.Func(func(x []float64) float64 {
+				v, g := truth(x)
+				return face.Normal()*a(x)*g[face.Axis()] + alpha*v
+			})
+		}
+	}
+	return known{name: fmt.Sprintf("manufactured %dD", dim), problem: p, truth: truth}
+}
+
+// medium is a 1D problem with a random coefficient, smooth or in layers.
+func medium(random *rand.Rand, layered bool) known {
+	box := core.UnitBox(1)
+	logA := randomWaves(random, box, 3, 1, logUniform(random, 3, 100))
+	var edges []float64
+	levels := []float64{1}
+	for layered && len(edges) < 1+random.IntN(20) {
+		edges, levels = append(edges, random.Float64()), append(levels, logUniform(random, 0.03, 30))
+	}
+	slices.Sort(edges)
+	a := core.Func(func(x []float64) float64 {
+		layer, _ := slices.BinarySearch(edges, x[0])
+		if v, _, _ := logA.at(x); !layered {
+			return math.Exp(v)
+		}
+		return levels[layer]
+	})
+	g := core.Func(func(x []float64) float64 { return 0.1 * x[0] })
+	return known{name: fmt.Sprintf("medium layered=%v", layered), problem: withDirichlet(box, a, core.Constant(1), g)}
+}
+
+// inclusion is a disc of another conductivity in a uniform field.
+func inclusion(random *rand.Rand) known {
+	k, r := logUniform(random, 0.02, 50), 0.15+0.15*random.Float64()
+	truth := func(p []float64) (float64, [core.MaxDim]float64) {
+		x, y, m := p[0]-0.47, p[1]-0.52, (1-k)/(1+k)
+		if s := x*x + y*y; s > r*r {
+			return x + m*r*r*x/s, [...]float64{1 + m*r*r*(y*y-x*x)/(s*s), -2 * m * r * r * x * y / (s * s), 0}
+		}
+		return x * (1 + m), [...]float64{1 + m, 0, 0}
+	}
+	a := core.Func(func(p []float64) float64 {
+		if math.Hypot(p[0]-0.47, p[1]-0.52) < r {
+			return k
+		}
+		return 1
+	})
+	g := core.Func(func(x []float64) float64 { u, _ := truth(x); return u })
+	return known{name: "inclusion", problem: withDirichlet(core.UnitBox(2), a, core.Constant(0), g), truth: truth}
+}
+
+// traps are the problems on which a careless estimate is wrong.
+func traps() []known {
+	line, square, zero := core.UnitBox(1), core.UnitBox(2), core.Constant(0)
+	in1D := func(name string, tol float64, a, f core.Func) known {
+		return known{name: name, problem: withDirichlet(line, a, f, zero), tol: tol}
+	}
+	one := func([]float64) float64 { return 1 }
+	constant := func(c float64) func([]float64) (float64, [core.MaxDim]float64) {
+		return func([]float64) (float64, [core.MaxDim]float64) { return c, [core.MaxDim]float64{} }
+	}
+	harmonic := func(x []float64) (float64, [core.MaxDim]float64) {
+		sin, cos := math.Sincos(x[1])
+		return 2e7 + math.Exp(x[0])*sin, [...]float64{math.Exp(x[0]) * sin, math.Exp(x[0]) * cos, 0}
+	}
+	const w = 0.02
+	bump := func(x []float64) (float64, [core.MaxDim]float64) {
+		e := math.Exp(-(math.Pow(x[0]-0.31, 2) + math.Pow(x[1]-0.64, 2)) / (w * w))
+		return e, [...]float64{-2 * (x[0] - 0.31) / (w * w) * e, -2 * (x[1] - 0.64) / (w * w) * e, 0}
+	}
+	corner := func(x []float64) (float64, [core.MaxDim]float64) {
+		r, angle := math.Hypot(x[0], x[1]), math.Atan2(x[1], x[0])
+		return math.Sqrt(r) * math.Sin(angle/2), [...]float64{-math.Sin(angle/2) / (2 * math.Sqrt(r)), math.Cos(angle/2) / (2 * math.Sqrt(r)), 0}
+	}
+	value := func(truth func([]float64) (float64, [core.MaxDim]float64)) core.Func {
+		return func(x []float64) float64 { u, _ := truth(x); return u }
+	}
+	return []known{
+		in1D("aliased", 1e-3, func(x []float64) float64 { return 2 + math.Sin(2*math.Pi*256*x[0]) }, one),
+		in1D("faint and aliased", 1e-7, func(x []float64) float64 { return 1 + x[0] + 1e-3*math.Sin(2*math.Pi*512*x[0]) }, one),
+		in1D("no harmonics in log a", 1e-5, func(x []float64) float64 { return math.Exp(2 * math.Sin(2*math.Pi*64*x[0])) }, one),
+		in1D("chirp", 1e-6, func(x []float64) float64 { return 2 + math.Sin(600*x[0]*x[0]*x[0]) }, one),
+		in1D("kink", 1e-6, func(x []float64) float64 { return 0.1 + math.Abs(x[0]-0.3) }, one),
+		in1D("narrow source", 1e-5, one, func(x []float64) float64 { return math.Exp(-math.Pow((x[0]-0.377)/2e-4, 2)) }),
+		in1D("source with a jump", 1e-6, one, func(x []float64) float64 { return math.Floor(x[0] + 0.613) }),
+		{name: "small a on a long box", tol: 1e-6, problem: withDirichlet(core.Box{Min: []float64{0}, Max: []float64{300}}, core.Constant(1e-13), core.Constant(1), zero)},
+		{name: "large boundary value", tol: 1e-6, truth: harmonic, problem: withDirichlet(square, core.Constant(1), zero, value(harmonic))},
+		{name: "narrow source in 2D", tol: 1e-4, truth: bump, problem: withDirichlet(square, core.Constant(1), core.Func(func(x []float64) float64 {
+			u, _ := bump(x)
+			return 4 * u / (w * w) * (1 + math.Log(u+1e-300))
+		}), zero)},
+		{name: "singular corner", tol: 1e-3, truth: corner, problem: withDirichlet(square, core.Constant(1), zero, value(corner))},
+		{name: "zero", tol: 1e-8, truth: constant(0), problem: withDirichlet(square, core.Func(func(x []float64) float64 { return 2 + math.Sin(9*x[0]) }), zero, zero)},
+		{name: "constant", tol: 1e-8, truth: constant(-3.7), problem: withDirichlet(core.UnitBox(3), core.Constant(5), zero, core.Constant(-3.7))},
+	}
+}
+
+func knownProblems(seed uint64) []known {
+	random, list := rand.New(rand.NewPCG(seed, 0)), traps()
+	add := func(count int, loosest, tightest float64, draw func() known) {
+		for i := range count {
+			k := draw()
+			if k.tol = logUniform(random, tightest, loosest); i%3 == 2 && tightest < 1e-5 {
+				k.gradTol = 10 * k.tol
+			}
+			list = append(list, k)
+		}
+	}
+	add(10, 1e-2, 1e-8, func() known { return manufactured(random, 1) })
+	add(10, 1e-2, 1e-7, func() known { return manufactured(random, 2) })
+	add(2, 1e-2, 1e-4, func() known { return manufactured(random, 3) })
+	add(10, 1e-2, 1e-7, func() known { return medium(random, false) })
+	add(8, 1e-2, 1e-4, func() known { return medium(random, true) })
+	add(3, 1e-2, 2e-3, func() known { return inclusion(random) })
+	return list
+}
+
+// trueErrors measures a solution at evenly spread points. The errors are absolute if the truth is constant.
+func trueErrors(t *testing.T, k known, s *core.Solution) (errors core.Accuracy, energy float64) {
+	t.Helper()
+	dim := s.Domain.Dim()
+	unit := core.NewPoints(dim, [...]int{150000, 40000, 20000}[dim-1])
+	for axis, step := range [][]float64{{math.Phi}, {0.7548776662466927, 0.5698402909980532}, {0.8191725133961645, 0.6710436067037893, 0.5497004779019703}}[dim-1] {
+		for i := range unit[axis] {
+			_, unit[axis][i] = math.Modf(0.5 + float64(i)*step)
+		}
+	}
+	x := core.Points(s.Domain.FromUnit(unit))
+	want := core.Jet(core.NewPoints(1+dim, x.Len()))
+	if k.truth == nil {
+		exact, err := reference.Solve(t.Context(), &k.problem, reference.Options{})
+		if err == nil {
+			want, err = exact.At(x)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	for i := 0; k.truth != nil && i < x.Len(); i++ {
+		u, gradient := k.truth(x.Point(i))
+		for d, v := range append([]float64{u}, gradient[:dim]...) {
+			want[d][i] = v
+		}
+	}
+	a, err := core.Sample(k.problem.Equation["a"][0], x)
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, mean := s.At(0, x), stat.Mean(want[0], nil)
+	var miss, size [3]float64 // of u, its gradient and the energy
+	for i := range a {
+		miss[0], size[0] = miss[0]+math.Pow(got[0][i]-want[0][i], 2), size[0]+math.Pow(want[0][i]-mean, 2)
+		for d := 1; d <= dim; d++ {
+			e, g := math.Pow(got[d][i]-want[d][i], 2), math.Pow(want[d][i], 2)
+			miss[1], size[1], miss[2], size[2] = miss[1]+e, size[1]+g, miss[2]+a[i]*e, size[2]+a[i]*g
+		}
+	}
+	if size[1] == 0 {
+		size = [3]float64{float64(len(a)), float64(len(a)), float64(len(a))}
+	}
+	return core.Accuracy{U: math.Sqrt(miss[0] / size[0]), Grad: math.Sqrt(miss[1] / size[1])}, math.Sqrt(miss[2] / size[2])
+}
+
+// After success the error is within the tolerance, the estimates are within a factor 3 of the errors unless those
+// are at rounding level, and the bound is above the energy error.
+func TestTheLatticeIsHonest(t *testing.T) {
+	for i, k := range knownProblems(*honestySeed) {
+		t.Run(fmt.Sprint(i, " ", k.name), func(t *testing.T) {
+			t.Parallel()
+			settings := map[string]string{"tol": strconv.FormatFloat(k.tol, 'g', -1, 64)}
+			if k.gradTol > 0 {
+				settings["grad_tol"] = strconv.FormatFloat(k.gradTol, 'g', -1, 64)
+			}
+			result, err := pde.Solve(t.Context(), &pde.Problem{Problem: k.problem}, pde.Options{Settings: settings})
+			if err != nil {
+				t.Fatal(err)
+			}
+			r := result.Report
+			if !r.Converged || r.Estimate == nil || r.Bound == nil || r.Bound.Energy == nil {
+				t.Fatalf("the run fell short: %+v", r)
+			}
+			found, energy := trueErrors(t, k, result.Solution)
+			t.Logf("tol %.0e u %.1e (estimate × %.2f) grad %.1e (× %.2f) energy %.1e (bound × %.1f) RBFs %d",
+				k.tol, found.U, r.Estimate.U/found.U, found.Grad, r.Estimate.Grad/found.Grad, energy, *r.Bound.Energy/energy, r.RBFs)
+			if found.Excess(core.Accuracy{U: k.tol, Grad: k.gradTol}) > 1 {
+				t.Errorf("the errors %+v are above the tolerance", found)
+			}
+			near := func(estimate, found, rounding float64) bool {
+				return max(estimate, found) < rounding || estimate < 3*found && found < 3*estimate
+			}
+			if !near(r.Estimate.U, found.U, 1e-8) || !near(r.Estimate.Grad, found.Grad, 1e-7) {
+				t.Errorf("the estimates %+v are not within a factor 3 of the errors %+v", *r.Estimate, found)
+			}
+			if *r.Bound.Energy < energy {
+				t.Errorf("the bound %g is below the energy error %g", *r.Bound.Energy, energy)
+			}
+		})
+	}
+}

@@ -86,27 +86,43 @@ func (p *budgetPruner) Finish(ctx context.Context, outcome *core.Outcome) error 
 			outcome.Shortfall = cmp.Or(outcome.Shortfall, "the time limit passed before the errors were measured; raise --max-time")
 			return unlessEnded(ctx, err)
 		}
-		outcome.Solution, outcome.Estimate, outcome.Shortfall = solved.Solution, solved.Estimate, solved.Shortfall
+		p.take(outcome, solved)
 	}
 	if !p.withinTolerance(solved) {
 		outcome.Shortfall = cmp.Or(outcome.Shortfall, "the search did not show that it met the tolerance; use --method lattice")
 		return nil
 	}
 	outcome.Shortfall = ""
-	if shrunk, err := p.shrink(ctx, outcome, p.cells(solved), starts, observe); shrunk || err != nil || p.run.Yardstick == nil || ctx.Err() != nil {
+	size := solved.Solution.Networks[0].Len()
+	if err := p.shrink(ctx, outcome, starts, observe); err != nil {
 		return err
 	}
-	// No error was spent, so a solve to the tolerance itself may be smaller.
+	left := outcome.Solution.Networks[0].Len()
+	if 4*left <= size || p.run.Yardstick == nil || ended(ctx) {
+		return nil
+	}
+	// Little was gained, so a solve to the tolerance itself may be smaller.
 	plain, err := p.run.SolveByYardstick(ctx, p.run.Tolerance)
-	if err == nil && plain.Shortfall == "" && plain.Solution.Networks[0].Len() < outcome.Solution.Networks[0].Len() {
-		outcome.Solution, outcome.Estimate = plain.Solution, plain.Estimate
+	if err == nil && plain.Shortfall == "" && plain.Solution.Networks[0].Len() < left {
+		p.take(outcome, plain)
 	}
 	return unlessEnded(ctx, err)
 }
 
+// take moves the yardstick's u into the outcome. Trained fluxes stay, but those of a finer solve give way to its own.
+func (p *budgetPruner) take(outcome, solved *core.Outcome) {
+	if p.estimated {
+		outcome.Solution = solved.Solution
+	}
+	outcome.Solution.Networks[0], outcome.Estimate, outcome.Shortfall = solved.Solution.Networks[0], solved.Estimate, solved.Shortfall
+}
+
+// ended reports whether to settle for the best so far.
+func ended(ctx context.Context) bool { return ctx.Err() != nil }
+
 // unlessEnded drops an error that only says that ctx has ended.
 func unlessEnded(ctx context.Context, err error) error {
-	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+	if ended(ctx) && errors.Is(err, ctx.Err()) {
 		return nil
 	}
 	return err
@@ -133,11 +149,11 @@ func (p *budgetPruner) withinTolerance(solved *core.Outcome) bool {
 	return cells != nil
 }
 
-// cells returns a lattice that resolves a solution's narrowest RBFs.
-func (*budgetPruner) cells(solved *core.Outcome) []int {
+// resolvingCells returns a lattice that resolves a network's narrowest RBFs.
+func resolvingCells(u core.Network) []int {
 	const shapeACell, fewest, most = 0.6, 24, 1 << 30
 	var cells []int
-	for _, shapes := range solved.Solution.Networks[0].Shapes {
+	for _, shapes := range u.Shapes {
 		sharpest := 0.0
 		for _, d := range shapes {
 			sharpest = max(sharpest, d, -d)
@@ -147,35 +163,38 @@ func (*budgetPruner) cells(solved *core.Outcome) []int {
 	return cells
 }
 
+// spare returns what ũ's own error leaves of a tolerance, relative to ũ's norm, which may exceed that of u* by that
+// error. Some is always held back, since a check on a thousand random points scatters by about a twentieth.
+func spare(tolerance, own float64) float64 {
+	return max(0, min((tolerance-own)/(1+own), 0.85*tolerance))
+}
+
 // shrink replaces the outcome's u by the smallest approximation that any of the starts leads to, if there is one.
-func (p *budgetPruner) shrink(ctx context.Context, outcome *core.Outcome, cells []int, starts []*core.Network, observe func(int, float64)) (shrunk bool, err error) {
-	// Errors against ũ are relative to its norms, which may exceed those of u* by its own errors.
+func (p *budgetPruner) shrink(ctx context.Context, outcome *core.Outcome, starts []*core.Network, observe func(int, float64)) error {
 	own, tolerance, u := *outcome.Estimate, p.run.Tolerance, &outcome.Solution.Networks[0]
-	limits := core.Accuracy{U: (tolerance.U - own.U) / (1 + own.U)}
-	if tolerance.Grad > 0 {
-		limits.Grad = (tolerance.Grad - own.Grad) / (1 + own.Grad)
-	}
-	if own.Excess(tolerance) >= 1 || ctx.Err() != nil || pursuit.Bytes(cells, tolerance.Grad > 0) > float64(p.run.Memory) {
-		return false, nil
+	limits := core.Accuracy{U: spare(tolerance.U, own.U), Grad: spare(tolerance.Grad, own.Grad)}
+	cells := resolvingCells(*u)
+	if own.Excess(tolerance) >= 1 || ended(ctx) || pursuit.Bytes(cells, tolerance.Grad > 0) > float64(p.run.Memory) {
+		return nil
 	}
 	const stream = 0xb0d6e7
 	target := pursuit.NewTarget(p.run.Basis, p.run.Problem.Domain, *u, cells)
 	for _, start := range starts {
-		if u.Len() == 0 || ctx.Err() != nil {
+		if u.Len() == 0 || ended(ctx) {
 			break
 		}
 		fit, err := target.Approximate(ctx, pursuit.Request{
 			Limits: limits, Fewer: u.Len(), Start: start, Effort: p.Effort, Random: p.run.Random(stream), Observe: observe,
 		})
 		if err != nil {
-			return false, err
+			return err
 		}
 		if fit != nil {
-			*u, shrunk = fit.Network, true
+			*u = fit.Network
 			outcome.Estimate = &core.Accuracy{U: own.U + (1+own.U)*fit.Errors.U, Grad: own.Grad + (1+own.Grad)*fit.Errors.Grad}
 		}
 	}
-	return shrunk, nil
+	return nil
 }
 
 // observer passes a round on to the run's observer every two seconds. Its loss is the error against ũ.

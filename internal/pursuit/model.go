@@ -70,8 +70,8 @@ func (m *model) emphasise(emphasis float64) {
 // blocks reorders atoms into groups that are small enough for dense algebra, and alike in place and size. The cuts
 // differ from call to call, so that neighbours do not stay apart.
 func (m *model) blocks(atoms []atom) [][]atom {
-	const unknownsAlone, unknownsAmongOthers, mostSamples = 1300, 600, 1 << 21
-	most := unknownsAmongOthers
+	const unknownsAlone, mostSamples = 1300, 1 << 18
+	most := [...]int{72, 600, 600}[m.dim-1] // on a line an atom has few neighbours
 	if len(atoms) == len(m.atoms) {
 		most = unknownsAlone
 	}

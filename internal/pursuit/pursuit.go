@@ -17,7 +17,8 @@ type Request struct {
 	Limits core.Accuracy // of the errors against the target; a Grad of 0 allows any
 	Fewer  int           // only a network with fewer RBFs than this is of use
 	Start  *core.Network // scattered; nil to start from nothing
-	// Effort limits the work, in about the seconds of one core. It is counted, not timed, so that results repeat.
+	// Effort limits the work of shrinking, in about the seconds of one core; growing may take three times as much.
+	// It is counted, not timed, so that results repeat.
 	Effort float64
 	Random *rand.Rand
 	// Observe, if not nil, is told after each round of the RBFs and of their error in u.
@@ -52,6 +53,7 @@ func (t *Target) Approximate(ctx context.Context, request Request) (*Fit, error)
 			return nil, err
 		}
 		if attempt == 0 {
+			s.effort = min(s.effort, s.Effort*effortASecond/2) // a grown network always has much to lose
 			if err := s.shrink(ctx); err != nil {
 				return nil, err
 			}
@@ -94,16 +96,15 @@ func (s *search) goesOn(ctx context.Context, share float64) bool {
 func (s *search) reach(ctx context.Context) error {
 	s.polish(ctx, 4)
 	for idle := 0; s.excess() > 1 && idle < 4 && s.rbfs() < 2*s.Fewer && s.goesOn(ctx, 3); {
-		before := s.residual.energy() / (s.emphasis * s.emphasis)
-		excess, share := s.excess(), 0.4
-		if excess < 1.3 {
+		before, share := math.Hypot(s.errors(s.residual)), 0.4
+		if s.excess() < 1.3 {
 			share = 0.15
 		}
 		if err := s.grow(ctx, 2+int(share*float64(s.rbfs()))); err != nil {
 			return err
 		}
 		s.polish(ctx, 6)
-		if idle++; s.excess() < 0.995*excess || s.residual.energy()/(s.emphasis*s.emphasis) < 0.995*before {
+		if idle++; math.Hypot(s.errors(s.residual)) < 0.998*before {
 			idle = 0
 		}
 	}

@@ -98,7 +98,8 @@ func (s *system) boundaryLevels(in units) (levels, weights []float64, inflow flo
 				levels, weights = append(levels, v), append(weights, 1)
 			case c.Kind == core.Robin && alpha[j] > 0:
 				biot := alpha[j] * length / in.a[face.Axis()]
-				levels, weights = append(levels, v/alpha[j]), append(weights, math.Pow(biot/(1+biot), 2))
+				grip := biot / (1 + biot)
+				levels, weights = append(levels, v/alpha[j]), append(weights, grip*grip)
 			default:
 				flux[j] = v
 			}

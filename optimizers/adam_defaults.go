@@ -38,6 +38,7 @@ var defaults = [core.MaxDim]struct {
 
 const (
 	batchesAnEpoch = 32
+	samplesAnRBF   = 4 // at least, however small the batch
 	// pointBudget is the number of samples that training visits, where that gives a usual number of epochs.
 	pointBudget = 4.5e7
 )
@@ -60,9 +61,6 @@ func (t *training) chooseSettings() {
 	if t.run.Start != nil {
 		batch = max(batch, t.RBFs)
 		if t.Rate == 0 {
-			if t.run.Start.Networks[0].Lattice {
-				choose(&t.RateCap, 0.1) // its RBFs overlap widely, and their weights cancel
-			}
 			choose(&t.RateCap, 1)
 		}
 		choose(&t.Refit, "end")
@@ -101,7 +99,7 @@ func (t *training) chooseSampling() {
 		t.strata = strata(t.run.Survey.Periods, t.Batch)
 		t.Batch = product(t.strata)
 	}
-	choose(&t.Samples, batchesAnEpoch*t.Batch)
+	choose(&t.Samples, max(batchesAnEpoch*t.Batch, samplesAnRBF*t.from.count()))
 	switch t.Sampling {
 	case "stratified":
 		t.Samples = t.batches() * t.Batch
@@ -127,7 +125,7 @@ func (t *training) afford() error {
 	rbfs := float64(t.from.count())
 	bytes := points*(20*dim+70) + rbfs*(1+2*dim)*(60+4*float64(t.run.Threads))
 	what := fmt.Sprintf("training %.3g RBFs on %.3g points (the finest scale fits %.4g times into the box)", rbfs, points, slices.Max(t.run.Survey.Periods))
-	if err := t.run.Afford(bytes, what); err != nil || t.Refit == "never" {
+	if err := t.run.Afford(bytes, what); err != nil || t.Refit == "never" && t.run.Start == nil {
 		return err
 	}
 	return affordRefit(t.run, t.from.count())

@@ -37,6 +37,7 @@ type position struct {
 	updates      int     // since the moments started
 	loss, misfit float64 // summed over the epoch's finished batches
 	firstLoss    float64
+	highestLoss  float64
 	l1, shrink   float64
 }
 
@@ -45,20 +46,17 @@ var (
 	_ core.Resumable      = (*training)(nil)
 )
 
-// blowUp is how many times its first value a loss must reach to count as diverged.
-const blowUp = 1e12
+// Training has diverged once the loss is blowUp times its first value. It has also if the loss was surge times that
+// and ends no better than it began, as when the steps have thrown every RBF out of the box.
+const (
+	blowUp = 1e12
+	surge  = 1e3
+)
 
 func (t *training) load(ctx context.Context, loss core.Loss) (err error) {
 	networks := t.from.networks()
 	if t.initial = networks; t.run.Start != nil {
-		if err := fitLevel(ctx, t.run, loss, networks); err != nil {
-			return err
-		}
-		offsets := make([]core.Network, len(networks))
-		for i, n := range networks {
-			offsets[i] = n.Select(nil)
-		}
-		if loss, err = loss.Less(ctx, t.run.Basis, offsets); err != nil {
+		if networks, loss, err = t.fromModel(ctx, loss); err != nil {
 			return err
 		}
 	}
@@ -128,6 +126,11 @@ func (t *training) descend() error {
 	choose(&t.firstLoss, loss)
 	if !(loss <= blowUp*(1+t.firstLoss)) {
 		return fmt.Errorf("training diverged in epoch %d: the loss went from %.3g to %.3g; lower solver.rate", t.epoch+1, t.firstLoss, loss)
+	}
+	t.highestLoss = max(t.highestLoss, loss)
+	last := t.epoch+1 == t.Epochs && t.batch+1 == t.batches()
+	if last && t.run.Start == nil && t.highestLoss > surge*t.firstLoss && loss > 0.9*t.firstLoss {
+		return fmt.Errorf("training diverged: the loss rose from %.3g to %.3g and ended at %.3g; lower solver.rate", t.firstLoss, t.highestLoss, loss)
 	}
 	t.updates++
 	t.setRules(loss)

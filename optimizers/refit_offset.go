@@ -40,6 +40,9 @@ func fitLevel(ctx context.Context, run *core.Run, loss core.Loss, networks []cor
 	return nil
 }
 
+// mostNodes bounds the Gauss rule of each axis with which a mean is taken, by dimension.
+var mostNodes = [core.MaxDim]float64{1 << 20, 2048, 192}
+
 // centred gives u the mean zero, if the system leaves its level open.
 func centred(run *core.Run, networks []core.Network) []core.Network {
 	if system, ok := run.System.(core.FloatingSystem); !ok || !system.Floats() {
@@ -47,7 +50,7 @@ func centred(run *core.Run, networks []core.Network) []core.Network {
 	}
 	var nodes, weights core.Grid
 	for _, periods := range run.Survey.Periods {
-		n := 32 + int(3*periods)
+		n := int(min(32+3*periods, mostNodes[len(run.Survey.Periods)-1]))
 		x, w := make([]float64, n), make([]float64, n)
 		quad.Legendre{}.FixedLocations(x, w, 0, 1)
 		if x[0] > x[n-1] {

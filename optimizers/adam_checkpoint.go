@@ -48,17 +48,17 @@ func (t *training) Save(state core.State) error {
 			state[bufferKey(b, i)] = slices.Concat(n.Arrays()...)
 		}
 	}
-	state[positionKey] = []float64{float64(t.epoch), float64(t.batch), float64(t.updates), t.loss, t.misfit, t.firstLoss, t.highestLoss, t.l1, t.shrink}
+	state[positionKey] = []float64{float64(t.epoch), float64(t.batch), float64(t.updates), t.loss, t.misfit, t.firstLoss, t.l1, t.shrink}
 	return nil
 }
 
 func (t *training) restore(state core.State) error {
 	damaged := core.Invalid("", "the checkpoint does not fit this run of Adam; start again without --resume")
 	p := state[positionKey]
-	if len(p) != 9 || !(p[0] >= 0 && p[0] < float64(t.Epochs) && p[1] >= 0 && p[1] <= float64(t.batches()) && p[2] >= 0) {
+	if len(p) != 8 || !(p[0] >= 0 && p[0] < float64(t.Epochs) && p[1] >= 0 && p[1] <= float64(t.batches()) && p[2] >= 0) {
 		return damaged
 	}
-	t.position = position{int(p[0]), int(p[1]), int(p[2]), p[3], p[4], p[5], p[6], p[7], p[8]}
+	t.position = position{int(p[0]), int(p[1]), int(p[2]), p[3], p[4], p[5], p[6], p[7]}
 	buffers := make([][]core.Network, len(stateBuffers))
 	for b := range buffers {
 		for i := range t.rules {

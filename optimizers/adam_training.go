@@ -37,7 +37,6 @@ type position struct {
 	updates      int     // since the moments started
 	loss, misfit float64 // summed over the epoch's finished batches
 	firstLoss    float64
-	highestLoss  float64
 	l1, shrink   float64
 }
 
@@ -46,12 +45,8 @@ var (
 	_ core.Resumable      = (*training)(nil)
 )
 
-// Training has diverged once the loss is blowUp times its first value. It has also if the loss was surge times that
-// and ends no better than it began, as when the steps have thrown every RBF out of the box.
-const (
-	blowUp = 1e12
-	surge  = 1e3
-)
+// blowUp is how many times its first value a loss must reach to count as diverged.
+const blowUp = 1e12
 
 func (t *training) load(ctx context.Context, loss core.Loss) (err error) {
 	networks := t.from.networks()
@@ -127,10 +122,10 @@ func (t *training) descend() error {
 	if !(loss <= blowUp*(1+t.firstLoss)) {
 		return fmt.Errorf("training diverged in epoch %d: the loss went from %.3g to %.3g; lower solver.rate", t.epoch+1, t.firstLoss, loss)
 	}
-	t.highestLoss = max(t.highestLoss, loss)
+	// A rate above 1 can throw every RBF out of the box, which leaves a finite loss.
 	last := t.epoch+1 == t.Epochs && t.batch+1 == t.batches()
-	if last && t.run.Start == nil && t.highestLoss > surge*t.firstLoss && loss > 0.9*t.firstLoss {
-		return fmt.Errorf("training diverged: the loss rose from %.3g to %.3g and ended at %.3g; lower solver.rate", t.firstLoss, t.highestLoss, loss)
+	if last && t.run.Start == nil && t.Rate > 1 && loss > 0.9*t.firstLoss {
+		return fmt.Errorf("training diverged: the loss began at %.3g and ended at %.3g; lower solver.rate", t.firstLoss, loss)
 	}
 	t.updates++
 	t.setRules(loss)

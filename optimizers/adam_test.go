@@ -34,7 +34,7 @@ func cosines(dim int, length, a, shift float64) trial {
 		return u
 	}
 	exact := core.Func(func(x []float64) float64 { return shift + wave(x) })
-	source := core.Func(func(x []float64) float64 { return a * float64(dim) * math.Pow(math.Pi/length, 2) * wave(x) })
+	source := core.Func(func(x []float64) float64 { return a * float64(dim) * math.Pi * math.Pi / length / length * wave(x) })
 	return trial{exact: exact, Job: core.Job{
 		Problem: &core.Problem{
 			Domain:   core.Box{Min: make([]float64, dim), Max: slices.Repeat([]float64{length}, dim)},

@@ -174,7 +174,8 @@ func columns(count, n int) [][]float64 {
 	return c
 }
 
-func formatPoint(x []float64) string {
+// FormatPoint writes a point as messages name it, such as "x = 0.5, y = 1".
+func FormatPoint(x []float64) string {
 	parts := make([]string, len(x))
 	for k := range x {
 		parts[k] = fmt.Sprintf("%s = %.9g", AxisName(k), x[k])

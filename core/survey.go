@@ -138,7 +138,7 @@ func (s *Survey) probe(ctx context.Context, sub subject) error {
 		return err
 	}
 	if found.Zero != nil {
-		return Invalid(sub.key, "falls to 0 at %s; it must be positive", formatPoint(found.Zero))
+		return Invalid(sub.key, "falls to 0 at %s; it must be positive", FormatPoint(found.Zero))
 	}
 	if sub.elliptic {
 		s.Rough, s.Curved = s.Rough || found.Jumps(), s.Curved || found.Curved

@@ -162,7 +162,7 @@ func (g *guard) check(values []float64, point func(int) []float64) error {
 	lowest := float64(g.lowest)
 	for i, v := range values {
 		if !(v >= lowest && v <= largestMagnitude) {
-			return Invalid(g.key, "is %g at %s; it must %s", v, formatPoint(point(i)), g.demand(v))
+			return Invalid(g.key, "is %g at %s; it must %s", v, FormatPoint(point(i)), g.demand(v))
 		}
 	}
 	return nil

@@ -146,7 +146,7 @@ func (a *audit) fill(s *slab) (err error) {
 	s.rules = gaussRules(s.parts, gaussPoints)
 	unit := s.rules.Grid()
 	grid := domain.FromUnit(unit)
-	if s.a, err = sampleTensor(a.a, a.dim, func(f core.Field) ([]float64, error) { return core.SampleGrid(f, grid) }); err != nil {
+	if s.a, err = sampleTensor(a.a, core.Grid(grid), core.SampleGrid); err != nil {
 		return err
 	}
 	if s.source, err = core.SampleGrid(a.f, grid); err != nil {

@@ -1,6 +1,7 @@
 package formulations
 
 import (
+	"cmp"
 	"math"
 	"os"
 	"slices"
@@ -54,7 +55,8 @@ func (v *space) coefficient() *tensorField {
 }
 
 func (v *space) sampleCoefficient(grid core.Grid) *tensorField {
-	a, _ := sampleTensor(v.a, v.dim, func(f core.Field) ([]float64, error) { return v.sample(f, grid), nil }) // v keeps the error
+	a, err := sampleTensor(v.a, core.Grid(v.problem.Domain.FromUnit(grid)), func(f core.Field, _ core.Grid) ([]float64, error) { return v.sample(f, grid), nil })
+	v.err = cmp.Or(v.err, err)
 	return a
 }
 

@@ -43,8 +43,14 @@ func (m *Mixed) Bind(_ context.Context, run *core.Run) (core.System, error) {
 		Mixed: *m, problem: run.Problem, survey: run.Survey, basis: run.Basis, memory: run.Memory, dim: run.Problem.Domain.Dim(),
 		a: run.Problem.Equation["a"], f: run.Problem.Equation["f"][0],
 	}
-	var err error
+	err := s.checkTensor()
+	if err != nil {
+		return nil, err
+	}
 	if s.natural, err = s.measureUnits(); err != nil {
+		return nil, err
+	}
+	if err := s.checkBalance(); err != nil {
 		return nil, err
 	}
 	s.chooseSettings()

@@ -37,7 +37,7 @@ func (s *system) Interior(points core.Points) ([]core.Residual, error) {
 // fluxResiduals returns the rows of m^(θ−½)·(Lᵀ∇u − L⁻¹p), where a = LLᵀ and m = det(a)^(1/dim). For a scalar a
 // that is a^θ(∇u − p/a).
 func (s *system) fluxResiduals(points core.Points) ([]core.Residual, error) {
-	a, err := sampleTensor(s.a, s.dim, func(f core.Field) ([]float64, error) { return core.Sample(f, points) })
+	a, err := sampleTensor(s.a, points, core.Sample)
 	if err != nil {
 		return nil, err
 	}

@@ -14,15 +14,30 @@ type tensorField struct {
 	entry  [core.MaxDim][core.MaxDim][]float64
 }
 
-func sampleTensor(c core.Coefficient, dim int, sample func(core.Field) ([]float64, error)) (*tensorField, error) {
+type places interface {
+	core.Points | core.Grid
+	Point(i int) []float64
+}
+
+// sampleTensor returns a at points or on a grid. It refuses a full tensor that is not positive definite there.
+func sampleTensor[P places](c core.Coefficient, where P, sample func(core.Field, P) ([]float64, error)) (*tensorField, error) {
+	dim := len(where)
 	t := &tensorField{dim: dim, scalar: len(c) == 1}
 	err := t.fill(func(i, j int) ([]float64, error) {
 		if f := c.Entry(dim, i, j); f != nil {
-			return sample(f)
+			return sample(f, where)
 		}
 		return nil, nil
 	})
-	return t, err
+	if err != nil || len(c) <= dim {
+		return t, err
+	}
+	for n := range t.entry[0][0] {
+		if a := t.at(n); !a.positiveDefinite(dim) {
+			return t, a.refuse(dim, where.Point(n), "positive definite")
+		}
+	}
+	return t, nil
 }
 
 // fill makes each distinct entry, i ≥ j.
@@ -82,6 +97,25 @@ func (m matrix) cholesky(dim int) (l matrix) {
 		}
 	}
 	return l
+}
+
+// positiveDefinite demands pivots that stand clear of rounding.
+func (m matrix) positiveDefinite(dim int) bool {
+	root := m.cholesky(dim)
+	for i := range dim {
+		if !(root[i][i]*root[i][i] > 1e-13*m[i][i]) {
+			return false
+		}
+	}
+	return true
+}
+
+func (m matrix) refuse(dim int, x []float64, property string) error {
+	rows := make([][]float64, dim)
+	for i := range rows {
+		rows[i] = m[i][:dim]
+	}
+	return core.Invalid("equation.a", "is %.9g at %s; it must be %s", rows, core.FormatPoint(x), property)
 }
 
 func (m matrix) inverseLower(dim int) (inverse matrix) {

@@ -136,9 +136,30 @@ func (r *refinement) Estimate() (core.Accuracy, bool) {
 	return r.levels[r.chosen].estimate, r.levels[r.chosen].measured
 }
 
-// met needs three levels, since two do not show how fast they converge.
+// met needs three levels, since two do not show how fast they converge. It trusts an extrapolated estimate only
+// where measuring would be costly.
 func (r *refinement) met() bool {
-	return len(r.levels) >= 3 && r.levels[r.chosen].estimate.Excess(r.run.Target) <= 1 && r.resolves(r.level(-1).cells)
+	if len(r.levels) < 3 || !r.resolves(r.levels[r.chosen].cells) || r.chosen == len(r.levels)-1 && r.cheap() {
+		return false
+	}
+	// At jumps the error lies in thin layers, so its norm over a sample of points scatters. Leave room if that is cheap.
+	allowed := 1.0
+	if r.run.Survey.Rough && r.system.LatticeBytes(r.level(-1).cells) < min(cheapBytes, float64(r.run.Memory)/20) {
+		allowed = 0.5
+	}
+	return r.levels[r.chosen].estimate.Excess(r.run.Target) <= allowed
+}
+
+// cheapBytes is the size of a lattice that takes a few tenths of a second.
+const cheapBytes = 8e7
+
+// cheap reports whether a lattice twice as fine as the last would take only a moment.
+func (r *refinement) cheap() bool {
+	cells := slices.Clone(r.level(-1).cells)
+	for k := range cells {
+		cells[k] *= 2
+	}
+	return r.system.LatticeBytes(cells) < min(cheapBytes, float64(r.run.Memory))
 }
 
 // obstacle says why refining cannot meet the tolerance, or returns "".

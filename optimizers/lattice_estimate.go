@@ -82,7 +82,7 @@ func (r *refinement) ratio(i int) float64 {
 func (r *refinement) orders() core.Accuracy {
 	lowest, usual, highest := core.Accuracy{U: 0.8, Grad: 0.3}, core.Accuracy{U: 6, Grad: 5}, core.Accuracy{U: 20, Grad: 20}
 	if r.run.Survey.Rough {
-		lowest, usual, highest = core.Accuracy{U: 0.7, Grad: 0.25}, core.Accuracy{U: 1.2, Grad: 0.5}, core.Accuracy{U: 1.4, Grad: 0.5}
+		lowest, usual, highest = core.Accuracy{U: 0.7, Grad: 0.25}, core.Accuracy{U: 1.2, Grad: 0.5}, core.Accuracy{U: 1.6, Grad: 0.5}
 	}
 	if len(r.levels) < 3 {
 		return usual
@@ -102,34 +102,41 @@ func (r *refinement) orders() core.Accuracy {
 	return core.Accuracy{U: order(before.U, after.U, lowest.U, highest.U), Grad: order(before.Grad, after.Grad, lowest.Grad, highest.Grad)}
 }
 
-// assess estimates the errors of the last two levels, and chooses one.
+// assess estimates the errors of the last two levels, and chooses the coarser if it will do.
 //
-// Smooth problems converge so fast that a change is the coarser level's error, and says little of the finer one's. So
-// the coarser is returned if it will do. With jumps the order is known, and the finer one's error follows from it.
+// A change measures the coarser level's error. On smooth problems it says little of the finer one's, which may be
+// far smaller. With jumps the order is known well enough to extrapolate, which spares a costly lattice.
 func (r *refinement) assess() {
 	if r.chosen = len(r.levels) - 1; len(r.levels) < 2 {
 		return
 	}
 	coarse, fine, orders := r.level(-2), r.level(-1), r.orders()
 	d := fine.change.Accuracy
+	// q is the finer level's error over the coarser one's. Errors of u may be in line with each other, while those of
+	// the gradient are nearly orthogonal.
 	q := core.Accuracy{U: math.Pow(r.ratio(-1), -orders.U), Grad: math.Pow(r.ratio(-1), -orders.Grad)}
-	fine.measured = true
-	if r.run.Survey.Rough {
-		if len(r.levels) > 2 { // a change is sometimes small by luck, depending on where the jumps fall
-			d.U = max(d.U, coarse.change.U*math.Pow(r.ratio(-2), -1.8)*(1-q.U)/(1-math.Pow(r.ratio(-2), -orders.U)))
-		}
-		fine.estimate = core.Accuracy{U: fine.change.floor + 1.5*d.U*q.U/(1-q.U), Grad: 1.2 * d.Grad * q.Grad / math.Sqrt(1-q.Grad*q.Grad)}
-		return
+	const safety = 1.15
+	if !r.run.Survey.Rough {
+		q = core.Accuracy{U: min(q.U, 0.45), Grad: min(q.Grad, 0.7)} // beyond these the errors are local, and not in line
 	}
-	const safety, slowest = 1.15, 0.55
-	estimate := core.Accuracy{U: fine.change.floor + safety*d.U/(1-min(q.U, slowest)), Grad: safety * d.Grad / (1 - min(q.Grad, slowest))}
+	estimate := core.Accuracy{U: fine.change.floor + safety*d.U/(1-q.U), Grad: safety * d.Grad / math.Sqrt(1-q.Grad*q.Grad)}
 	for k, n := range fine.cells {
-		if !r.uncovers(k, coarse.cells[k], n) {
+		if !r.run.Survey.Rough && !r.uncovers(k, coarse.cells[k], n) {
 			hidden := r.hidden(k, n)
-			estimate = core.Accuracy{U: math.Hypot(estimate.U, hidden.U), Grad: math.Hypot(estimate.Grad, hidden.Grad)}
+			estimate = core.Accuracy{U: math.Hypot(estimate.U, hidden.U), Grad: math.Hypot(estimate.Grad, hidden.Grad/2)}
 		}
 	}
-	coarse.estimate, coarse.measured, fine.estimate = estimate, true, estimate
+	coarse.estimate, coarse.measured, fine.estimate, fine.measured = estimate, true, estimate, true
+	if r.run.Survey.Rough {
+		// Across a jump two lattices miss the gradient in much the same way, and their difference shows only part of it.
+		const extraSafety, shared = 1.3, 1.7
+		estimate.Grad *= shared
+		coarse.estimate = estimate
+		fine.estimate = core.Accuracy{U: max(fine.change.floor, extraSafety*q.U*estimate.U), Grad: q.Grad * estimate.Grad}
+		if len(r.levels) > 2 { // a change is sometimes small by luck, depending on where the jumps fall
+			fine.estimate.U = max(fine.estimate.U, coarse.change.U*math.Pow(r.ratio(-2), -2)*q.U/(1-math.Pow(r.ratio(-2), -orders.U)))
+		}
+	}
 	if r.chosen--; !r.met() {
 		r.chosen++
 	}

@@ -112,7 +112,9 @@ func (r *refinement) next() []int {
 func (r *refinement) refined() []float64 {
 	finest, orders, survey := r.level(-1), r.orders(), r.run.Survey
 	least, growth := leastSlowRatio, r.growthNeeded(finest.estimate, 1)
-	if orders.U >= 3 {
+	if orders.U < 4 && r.cheap() {
+		least = 2 // slow convergence is often erratic too, and a much finer lattice measures it best
+	} else if orders.U >= 3 {
 		// Such orders are the start of exponential convergence, where the order grows in proportion to the cells.
 		least, growth = leastRatio, 1+math.Log(growth)/1.15
 	}

@@ -81,7 +81,7 @@ func product(a, b mat.Matrix) *mat.Dense {
 func inverse(m *mat.Dense) *mat.Dense {
 	var inverse mat.Dense
 	if err := inverse.Inverse(m); err != nil {
-		// The matrices depend on the number of cells alone, and a test inverts them all.
+		// The matrices depend on the number of cells alone, and are well conditioned for every number.
 		panic(fmt.Sprintf("lattice: %v", err))
 	}
 	return &inverse

@@ -66,38 +66,6 @@ func (s *system) Certify(ctx context.Context, solution *core.Solution) (*core.Ce
 	return &core.Certificate{Error: math.Hypot(residual, lift), Norm: math.Sqrt(inside.energy), Outflow: outflow}, nil
 }
 
-// auditCells chooses cells that resolve the data and the networks, as far as a few seconds allow.
-func (s *system) auditCells(solution *core.Solution) []int {
-	density, work := make([]float64, s.dim), 4e6
-	for k := range density {
-		density[k] = max(16, 3*s.survey.Periods[k])
-	}
-	pairs := 0.0
-	for _, n := range solution.Networks {
-		for k, shapes := range n.Shapes {
-			if centres := n.Centres[k]; n.Lattice && len(centres) > 1 {
-				density[k] = max(density[k], 0.5+float64(len(centres)-1)/(centres[len(centres)-1]-centres[0]))
-			} else if len(shapes) > 0 {
-				density[k] = max(density[k], floats.Norm(shapes, math.Inf(1))/[...]float64{0.5, 1, 2}[s.dim-1])
-			}
-		}
-		if n.Lattice {
-			work = max(work, 1.5*float64(n.Len()))
-		} else {
-			pairs += float64(n.Len())
-		}
-	}
-	if _, separable := solution.Basis.(core.SeparableBasis); !separable && s.dim > 1 {
-		work = min(work, 2e9/(1+pairs)/math.Pow(gaussPoints, float64(s.dim)))
-	}
-	shrink := min(1, math.Pow(work/floats.Prod(density), 1/float64(s.dim)))
-	cells := make([]int, s.dim)
-	for k := range cells {
-		cells[k] = max(2, int(density[k]*shrink))
-	}
-	return cells
-}
-
 // interiorSums are integrals over the box.
 type interiorSums struct {
 	energy      float64 // ‖a^½∇u‖²

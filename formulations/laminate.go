@@ -40,7 +40,7 @@ func (v *space) coefficient() *tensorField {
 	}
 	refine := 1
 	if v.survey.Curved {
-		refine = 8 - 2*v.dim
+		refine = 2
 	}
 	b := blur{space: v, parts: v.subdivide(v.cells(), refine)}
 	b.bands = b.kernels(lattice.Subdivision.Blur)
@@ -136,8 +136,9 @@ func (t *tensorField) exchange(k int, sign float64) {
 
 // alongNormals returns ⟨a⟩(I − nnᵀ) + nnᵀ/⟨1/a⟩, with n the direction of the gradient of ⟨log a⟩.
 func (b blur) alongNormals(a []float64) *tensorField {
-	arithmetic, resistance := b.times(b.bands, a), b.times(b.bands, mapped(a, reciprocal))
-	logA, slopes := mapped(a, math.Log), b.kernels(lattice.Subdivision.BlurSlope)
+	inverse, logA := mapped(a, reciprocal), mapped(a, math.Log)
+	b.sampleCutCells(a, inverse, logA)
+	arithmetic, resistance, slopes := b.times(b.bands, a), b.times(b.bands, inverse), b.kernels(lattice.Subdivision.BlurSlope)
 	normal := make([][]float64, b.dim)
 	for k := range normal {
 		normal[k] = b.times(replaced(b.bands, k, slopes[k]), logA)

@@ -12,9 +12,9 @@ import (
 // is given with its quadrature weights. In terms of nodal values that operator has the lattice's energy to within a
 // factor of about 3, at any size. It also returns the contrast of those means.
 func (r *ritz) lowOrderSolver(a *tensorField) (solver *multigrid.Solver, contrast float64) {
-	shape, width := r.nodes.Grid().Shape(), K("HAT", 1)
+	shape := r.nodes.Grid().Shape()
 	atNodes := r.eachAxis(func(k int, axis lattice.Axis) *core.Band {
-		return r.rules[k].Means(r.nodes[k].Points, width/float64(axis))
+		return r.rules[k].Means(r.nodes[k].Points, 1/float64(axis))
 	})
 	links := make([][]float64, r.dim)
 	for k, axis := range r.axes {
@@ -24,7 +24,7 @@ func (r *ritz) lowOrderSolver(a *tensorField) (solver *multigrid.Solver, contras
 		for i := range x[1:] {
 			between.Points[i], between.Weights[i] = (x[i]+x[i+1])/2, 1/(x[i+1]-x[i])
 		}
-		means := r.times(replaced(atNodes, k, r.rules[k].Means(between.Points, width/float64(axis))), a.entry[k][k])
+		means := r.times(replaced(atNodes, k, r.rules[k].Means(between.Points, 1/float64(axis))), a.entry[k][k])
 		contrast = max(contrast, slices.Max(means)/slices.Min(means))
 		geometry := slices.Clone(r.nodes)
 		geometry[k] = between

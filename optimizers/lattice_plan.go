@@ -50,7 +50,7 @@ func (r *refinement) uncovers(axis, from, to int) bool {
 // fewest returns the cells that an axis needs for the data's finest scale, and between its jumps.
 func (r *refinement) fewest(axis int) float64 {
 	survey := r.run.Survey
-	if survey.Rough {
+	if survey.Curved || survey.Rough && len(survey.Jumps[axis]) > 0 {
 		return max(24, 4*survey.Periods[axis], 2*float64(len(survey.Jumps[axis])))
 	}
 	return max(12, (cellsAWave+0.3)*survey.Periods[axis])
@@ -121,7 +121,7 @@ func (r *refinement) refined() []float64 {
 	if growth *= 1.05; !survey.Rough {
 		growth /= r.ratio(-1) // the estimate is that of the level before
 	}
-	if growth > mostRatio { // in equal steps, so that the last does not overshoot
+	if growth = max(growth, 1); growth > mostRatio { // in equal steps, so that the last does not overshoot
 		growth = math.Pow(growth, 1/math.Ceil(math.Log(growth)/math.Log(mostRatio)))
 	}
 	wanted := make([]float64, len(finest.cells))
@@ -132,7 +132,7 @@ func (r *refinement) refined() []float64 {
 			wanted[k] = float64(before)
 			continue
 		}
-		if wanted[k] = n * least; share > 0 && !math.IsNaN(growth) {
+		if wanted[k] = n * leastRatio; share >= negligible {
 			wanted[k] = n * max(least, min(growth, mostRatio)*math.Pow(share, 1/(1+orders.U)))
 		}
 		if survey.Rough {

@@ -3,6 +3,7 @@ package formulations
 
 import (
 	"context"
+	"math"
 
 	"github.com/pde/pde/core"
 )
@@ -37,20 +38,41 @@ func (*Mixed) Fields() []core.FieldSpec {
 	}
 }
 
-// Bind implements [core.Formulation]. The interior residuals are "flux_x", "flux_y"… and, last, "balance".
+// Bind implements [core.Formulation]. A formulation of another equation calls [Mixed.Residuals] instead.
 func (m *Mixed) Bind(_ context.Context, run *core.Run) (core.System, error) {
+	s, err := m.newSystem(run, 0)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.checkBalance(); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Residuals returns the unknowns and residuals alone, for a formulation that adds terms to them. What holds only
+// for −div(a∇u) = f is left behind: the form on a lattice, the bound, and the rules for Neumann data on every face.
+//
+// The interior residuals are "flux_x", "flux_y"… and, last, "balance". If the equation gains a term c·u, reaction is
+// a typical value of c, which enters the choice of units; otherwise it is 0.
+func (m *Mixed) Residuals(run *core.Run, reaction float64) (core.System, error) {
+	s, err := m.newSystem(run, math.Abs(reaction))
+	if err != nil {
+		return nil, err
+	}
+	return struct{ core.System }{s}, nil
+}
+
+func (m *Mixed) newSystem(run *core.Run, reaction float64) (*system, error) {
 	s := &system{
 		Mixed: *m, problem: run.Problem, survey: run.Survey, basis: run.Basis, memory: run.Memory, dim: run.Problem.Domain.Dim(),
-		a: run.Problem.Equation["a"], f: run.Problem.Equation["f"][0],
+		a: run.Problem.Equation["a"], f: run.Problem.Equation["f"][0], reaction: reaction,
 	}
 	err := s.checkTensor()
 	if err != nil {
 		return nil, err
 	}
 	if s.natural, err = s.measureUnits(); err != nil {
-		return nil, err
-	}
-	if err := s.checkBalance(); err != nil {
 		return nil, err
 	}
 	s.chooseSettings()
@@ -66,6 +88,7 @@ type system struct {
 	dim      int
 	a        core.Coefficient
 	f        core.Field
+	reaction float64 // see [Mixed.Residuals]
 	basis    core.Basis
 	memory   int64
 	natural  units

@@ -57,6 +57,7 @@ func (s *system) measureUnits() (units, error) {
 	if in.stiffness == 0 {
 		in.stiffness = longest
 	}
+	in.stiffness += s.reaction
 	f, err := core.Sample(s.f, inside)
 	if err != nil {
 		return in, err
@@ -70,7 +71,7 @@ func (s *system) measureUnits() (units, error) {
 		in.offset = levels[0] + stat.Mean(shifted(levels, -levels[0]), weights) // exact for a constant
 		variation = rms(shifted(levels, -in.offset), weights)
 	}
-	in.u = variation + (rms(f, nil)+inflow)/in.stiffness
+	in.u = variation + (rms(shifted(f, -s.reaction*in.offset), nil)+inflow)/in.stiffness
 	if in.u == 0 {
 		in.u = 1
 	}

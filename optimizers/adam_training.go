@@ -224,7 +224,7 @@ func (t *training) Networks() ([]core.Network, error) {
 	if err != nil || !t.ended { // a sparsifier has no use for the level of u
 		return networks, err
 	}
-	return centred(t.run, networks), nil
+	return Centred(t.run, networks), nil
 }
 
 func (t *training) Close() error { return t.trainer.Close() }

@@ -65,6 +65,6 @@ func (f *fit) Step(ctx context.Context) (core.Progress, error) {
 	return progress, nil
 }
 
-func (f *fit) Networks() ([]core.Network, error) { return centred(f.run, cloneAll(f.networks)), nil }
+func (f *fit) Networks() ([]core.Network, error) { return Centred(f.run, cloneAll(f.networks)), nil }
 
 func (*fit) Close() error { return nil }

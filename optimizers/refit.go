@@ -15,6 +15,9 @@ import (
 // denseWeights is the most weights that a refit finds by factorisation.
 const denseWeights = 3000
 
+// bytesAPoint is about the memory of a sample with its residuals, on the host and on a device.
+const bytesAPoint = 260
+
 // refitPoints returns the interior points on which so many weights are fitted.
 func refitPoints(run *core.Run, weights int) float64 {
 	periods := run.Survey.Periods
@@ -22,7 +25,7 @@ func refitPoints(run *core.Run, weights int) float64 {
 }
 
 func affordRefit(run *core.Run, weights int) error {
-	bytes := 260*refitPoints(run, weights) + 24*math.Pow(float64(min(weights, denseWeights)), 2)
+	bytes := bytesAPoint*refitPoints(run, weights) + 24*math.Pow(float64(min(weights, denseWeights)), 2)
 	return run.Afford(bytes, fmt.Sprintf("the least-squares fit of %.3g weights", float64(weights)))
 }
 

@@ -43,8 +43,9 @@ func fitLevel(ctx context.Context, run *core.Run, loss core.Loss, networks []cor
 // mostNodes bounds the Gauss rule of each axis with which a mean is taken, by dimension.
 var mostNodes = [core.MaxDim]float64{1 << 20, 2048, 192}
 
-// centred gives u the mean zero, if the system leaves its level open.
-func centred(run *core.Run, networks []core.Network) []core.Network {
+// Centred gives u the mean zero, if the system leaves its level open: see [core.FloatingSystem]. It changes the
+// offset of the first network and returns them all. A search calls it on its result.
+func Centred(run *core.Run, networks []core.Network) []core.Network {
 	if system, ok := run.System.(core.FloatingSystem); !ok || !system.Floats() {
 		return networks
 	}

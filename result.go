@@ -18,6 +18,7 @@ const (
 	ModelFile      = "model.npz"
 	ReportFile     = "report.json"
 	HistoryFile    = "history.csv"
+	SnapshotFile   = "snapshot.npz"
 	CheckpointFile = "checkpoint.npz"
 )
 
@@ -27,13 +28,15 @@ type Result struct {
 	Report   Report
 	History  []core.Record
 
+	snapshot        modelfile.Snapshot
 	spentCheckpoint string // the file that Save makes needless; empty if none
 }
 
-// Save writes the model, the report and the history into a folder, and replaces nothing until all three are on
-// the disk. It then removes the checkpoint of a run that has finished.
+// Save writes the model, the report, the history and a [Snapshot] into a folder, and replaces nothing until all are
+// on the disk. It then removes the checkpoint of a run that has finished.
 func (r *Result) Save(dir string) error {
 	err := atomicfile.Write(dir,
+		atomicfile.File{Name: SnapshotFile, Write: func(w io.Writer) error { return r.snapshot.Write(w, r.Solution) }},
 		atomicfile.File{Name: ModelFile, Write: r.writeModel},
 		atomicfile.File{Name: HistoryFile, Write: r.writeHistory},
 		atomicfile.File{Name: ReportFile, Write: r.Report.WriteJSON})
@@ -57,10 +60,22 @@ func (r *Result) writeModel(w io.Writer) error {
 
 func (r *Result) writeHistory(w io.Writer) error {
 	names := []string{"step", "loss", "misfit", "rbfs", "seconds"}
+	if n := len(r.History); n > 0 && len(r.History[n-1].Cells) > 0 {
+		names = append(names, "estimate_u", "estimate_grad", "iterations")
+		for k := range r.History[n-1].Cells {
+			names = append(names, "cells_"+core.AxisName(k))
+		}
+	}
 	columns := make([][]float64, len(names))
 	for _, record := range r.History {
-		for k, value := range []float64{float64(record.Step), record.Loss, record.Misfit, float64(record.RBFs), record.Seconds} {
-			columns[k] = append(columns[k], value)
+		var cells [core.MaxDim]int
+		copy(cells[:], record.Cells)
+		row := []float64{
+			float64(record.Step), record.Loss, record.Misfit, float64(record.RBFs), record.Seconds,
+			record.Estimate.U, record.Estimate.Grad, float64(record.Iterations), float64(cells[0]), float64(cells[1]), float64(cells[2]),
+		}
+		for k := range columns {
+			columns[k] = append(columns[k], row[k])
 		}
 	}
 	return table.Write(w, names, columns)

@@ -1,4 +1,4 @@
-// Package modelfile holds the formats of models and checkpoints, which docs/model-format.md describes.
+// Package modelfile holds the formats of models, snapshots and checkpoints, which docs/model-format.md describes.
 package modelfile
 
 import (

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/npz"
@@ -20,7 +21,7 @@ const (
 	lattice   = "lattice"
 )
 
-var namePattern = regexp.MustCompile(`^\pL[\pL\pN_]{0,63}$`)
+var namePattern = regexp.MustCompile(`^\pL[\pL\pN_]*$`)
 
 // CheckNames refuses names of unknowns that cannot serve as names of arrays and of CSV columns.
 func CheckNames(names []string) error {
@@ -28,7 +29,7 @@ func CheckNames(names []string) error {
 		return errors.New("there are no unknowns")
 	}
 	for i, name := range names {
-		if !namePattern.MatchString(name) {
+		if !namePattern.MatchString(name) || utf8.RuneCountInString(name) > 64 {
 			return fmt.Errorf("an unknown is called %.70q; a name is a letter, then up to 63 letters, digits and underscores", name)
 		}
 		if slices.Contains(names[:i], name) {

@@ -47,7 +47,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		// Cobra has checked the commands, flags and arguments by now.
 		PersistentPreRun: func(*cobra.Command, []string) { started = true },
 	}
-	root.AddCommand(solveCommand(), evalCommand(), listCommand())
+	root.AddCommand(solveCommand(), evalCommand(), exportCommand(), plotCommand(), listCommand())
 	root.SetFlagErrorFunc(suggestFlag)
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil for os.Args
 	root.SetIn(stdin)

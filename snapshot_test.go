@@ -1,0 +1,108 @@
+package pde
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/sampling"
+)
+
+const snapshotProblem = `
+[parameters]
+k = 3
+[domain]
+x = [1, 3]
+y = [0, 1]
+[equation]
+a = ["k + sin(pi*y)", "2 + x"]
+[boundary]
+all = { dirichlet = "x" }
+[exact]
+u = "x"
+`
+
+func TestSnapshotOutlivesTheProblem(t *testing.T) {
+	for name, c := range map[string]struct {
+		overrides []string
+		entry     core.Field // replaces a_xx
+		mean      float64
+		sampled   bool
+	}{
+		"file":      {mean: 3},
+		"parameter": {overrides: []string{"k=5"}, mean: 5},
+		"function":  {entry: core.Func(func(x []float64) float64 { return 7 + math.Sin(math.Pi*x[1]) }), mean: 7, sampled: true},
+	} {
+		dir := t.TempDir()
+		path := filepath.Join(dir, "plate.toml")
+		mustSucceed(t, os.WriteFile(path, []byte(snapshotProblem), 0o600))
+		problem, err := Load(path, c.overrides...)
+		mustSucceed(t, err)
+		if c.entry != nil {
+			problem.Equation["a"][0] = c.entry
+		}
+		result, err := Solve(t.Context(), problem, Options{Settings: map[string]string{"method": "lattice"}})
+		mustSucceed(t, err)
+		mustSucceed(t, result.Save(dir))
+		mustSucceed(t, os.Remove(path))
+		model, err := Open(dir)
+		mustSucceed(t, err)
+		s, err := OpenSnapshot(dir, model)
+		mustSucceed(t, err)
+
+		got, err := core.Sample(s.A[0], core.Points{{2.3}, {0.2}})
+		mustSucceed(t, err)
+		tolerance := map[bool]float64{false: 1e-14, true: math.Pi / 1024}[c.sampled]
+		if want := c.mean + math.Sin(0.2*math.Pi); s.Sampled != c.sampled || len(s.A) != 2 || math.Abs(got[0]-want) > tolerance {
+			t.Errorf("%s: a_xx is %v, want %v; sampled: %v", name, got[0], want, s.Sampled)
+		}
+		if x := s.ReferenceGrid.Points(0, s.ReferenceGrid.Len())[0]; s.Reference != "exact" || !slices.Equal(s.ReferenceValues, x) {
+			t.Errorf("%s: the reference %q is not u = x", name, s.Reference)
+		}
+		model.Networks[0].Weights[0]++
+		if _, err := OpenSnapshot(dir, model); err == nil {
+			t.Errorf("%s: the snapshot serves another model", name)
+		}
+	}
+}
+
+type twoByTwo struct{ core.Field }
+
+func (twoByTwo) Cells() ([]int, []float64) { return []int{2, 2}, []float64{1, 2, 3, 4} }
+
+func TestSnapshotKeepsCellsExactly(t *testing.T) {
+	box := core.UnitBox(2)
+	shape, values := twoByTwo{}.Cells()
+	field := twoByTwo{sampling.Cells(box, shape, values)}
+	saved, err := snapshotOf(&Problem{Problem: core.Problem{Domain: box, Equation: map[string]core.Coefficient{"a": {field}}}})
+	mustSucceed(t, err)
+	a, err := savedCoefficient(saved, box)
+	mustSucceed(t, err)
+	got, err := core.Sample(a[0], core.Points{{0, 0.5001, 0.4999, 1}, {0, 0.4999, 0.5001, 1}})
+	if err != nil || saved.Sampled || !slices.Equal(got, values) {
+		t.Errorf("got %v, sampled: %v; error %v", got, saved.Sampled, err)
+	}
+}
+
+func mustSucceed(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// BenchmarkSnapshot times what a snapshot adds to a solve, short of the disk.
+func BenchmarkSnapshot(b *testing.B) {
+	problem, err := Load("examples/ex6.toml")
+	if err != nil {
+		b.Fatal(err)
+	}
+	for b.Loop() {
+		if _, err := snapshotOf(problem); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/modelfile"
 	"github.com/pde/pde/reference"
 )
 
@@ -15,6 +16,9 @@ type judge struct {
 	problem *core.Problem
 	exact   *reference.Solution // nil if the problem states none
 	solver  *reference.Options  // nil if the reference solver is not to run
+
+	snapshot   modelfile.Snapshot // of the problem, without a reference
+	exactField core.Field
 }
 
 // newJudge finds before the solve whatever would make the comparison impossible.
@@ -26,19 +30,29 @@ func newJudge(ctx context.Context, p *plan, run *core.Run, check bool) (j judge,
 		}
 		j.solver = &reference.Options{Scale: run.Scale, Memory: run.Memory}
 	}
-	if p.problem.Exact != nil {
+	if j.snapshot, err = snapshotOf(p.problem); err != nil {
+		return j, fmt.Errorf("equation.a: %w", err)
+	}
+	if j.exactField = p.problem.Exact; j.exactField != nil {
 		j.exact, err = reference.FromExact(ctx, j.problem, p.problem.Exact)
 	}
 	return j, err
 }
 
-// score adds the errors to a result's report.
+// score adds the errors to a result's report, and gives the result its snapshot.
 func (j judge) score(ctx context.Context, result *Result) (err error) {
+	result.snapshot = j.snapshot
 	report := &result.Report
+	grid := shakenGrid(j.problem.Domain, referenceSamples[j.problem.Domain.Dim()])
 	if j.exact != nil {
 		if report.Error, report.Reference, err = j.compare(j.exact, result.Solution, time.Now()); err != nil {
 			return fmt.Errorf("comparing with the exact solution: %w", err)
 		}
+		values, err := core.SampleGrid(j.exactField, grid)
+		if err != nil {
+			return fmt.Errorf("exact.u: %w", err)
+		}
+		result.keepReference(j.exact.Method, grid, values)
 	}
 	if j.solver == nil {
 		return nil
@@ -53,7 +67,16 @@ func (j judge) score(ctx context.Context, result *Result) (err error) {
 		return fmt.Errorf("comparing with the reference: %w", err)
 	}
 	report.ExactError, report.Error, report.Reference = report.Error, measured, against
+	jet, err := truth.At(grid.Points(0, grid.Len()))
+	if err != nil {
+		return fmt.Errorf("sampling the reference: %w", err)
+	}
+	result.keepReference(truth.Method, grid, jet[0])
 	return nil
+}
+
+func (r *Result) keepReference(method string, grid core.Grid, values []float64) {
+	r.snapshot.Reference, r.snapshot.ReferenceGrid, r.snapshot.ReferenceValues = method, grid, values
 }
 
 func (j judge) compare(truth *reference.Solution, s *core.Solution, began time.Time) (*Errors, *Reference, error) {

@@ -25,7 +25,8 @@ var problemTables = []string{"parameters", "domain", "fields", "equation", "boun
 // parameter, as in "eps=0.05", or a dotted key, as in "solver.epochs=60". The caller closes the problem.
 //
 // An error is a [core.InputError] that names the file, the line, the key and the cause. The keys of [equation] and
-// [solver] depend on the components, so they are checked when the problem is solved.
+// [solver] depend on the components, so they are checked when the problem is solved. Load starts the plugins that
+// the file names; the failure of one is not an error of input.
 func Load(path string, overrides ...string) (*Problem, error) {
 	text, err := textfile.Read(path, maxProblemBytes)
 	if err != nil {
@@ -107,6 +108,9 @@ func (l *loader) field(e entry) (core.Field, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := l.notePlugins(e, text); err != nil {
+		return nil, err
+	}
 	field, err := fields.Scope{Dim: l.Domain.Dim(), Parameters: l.Parameters, Fields: l.named}.Parse(text)
 	if err != nil {
 		return nil, e.invalid("%w", err)
@@ -175,17 +179,12 @@ func (l *loader) readDomain(table entry) error {
 	return l.Domain.Validate()
 }
 
-// readFields is the place to fill l.named, which expressions read and Close frees.
-func (l *loader) readFields(table entry) error {
-	if named := table.children(); len(named) > 0 {
-		return named[0].invalid("fields from files and plugins are not supported yet: write an expression")
-	}
-	return nil
-}
-
 func (l *loader) readEquation(table entry) error {
 	l.Equation = map[string]core.Coefficient{}
 	for _, e := range table.children() {
+		if l.Equation[e.name] = l.pluginCoefficient(e); l.Equation[e.name] != nil {
+			continue
+		}
 		entries, err := e.tensor(l.Domain.Dim())
 		if err != nil {
 			return err

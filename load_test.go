@@ -149,7 +149,7 @@ func TestLoadRefusesBadFiles(t *testing.T) {
 		{"adam", "ad\uFFFDm", "plate.toml:17: solver.method: a character here is in a legacy code page"},
 		{"[parameters]", "```toml", "Markdown"},
 		{"60", "[60]", "plate.toml:18: solver.epochs: must be a number"},
-		{"[exact]", "[fields.k]", "plate.toml:14: fields.k: fields from files and plugins are not supported"},
+		{"[exact]", "[fields.k]", "plate.toml:15: fields.k.u: unknown key"},
 	} {
 		_, err := loadPlate(c[0], c[1])
 		checkRefused(t, err, c[2])

@@ -22,6 +22,17 @@ type ScaledField interface {
 	FinestScale() float64
 }
 
+// CellField is a Field that reads data which are constant on the cells of a grid, and so knows where they jump.
+type CellField interface {
+	Field
+	// Edges returns the ascending positions of the planes normal to an axis across some part of which the data
+	// differ. The caller must not change them.
+	Edges(axis int) []float64
+	// Cellwise reports whether the field is constant between those planes: it depends on position only through
+	// the data.
+	Cellwise() bool
+}
+
 // Constant is the field that has one value everywhere.
 type Constant float64
 

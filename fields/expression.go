@@ -3,6 +3,7 @@ package fields
 import (
 	"fmt"
 	"math/bits"
+	"slices"
 
 	"github.com/pde/pde/core"
 )
@@ -27,6 +28,7 @@ type axisProgram struct {
 var (
 	_ core.GridField   = (*expression)(nil)
 	_ core.ScaledField = (*expression)(nil)
+	_ core.CellField   = (*expression)(nil)
 )
 
 func newExpression(scope Scope, g *graph, root nodeID) *expression {
@@ -124,4 +126,24 @@ func (e *expression) FinestScale() float64 {
 		}
 	}
 	return finest
+}
+
+// Edges implements [core.CellField]: they are those of all the named fields.
+func (e *expression) Edges(axis int) []float64 {
+	var edges []float64
+	for _, field := range e.named {
+		if cells, ok := field.(core.CellField); ok {
+			edges = append(edges, cells.Edges(axis)...)
+		}
+	}
+	slices.Sort(edges)
+	return slices.Compact(edges)
+}
+
+// Cellwise implements [core.CellField].
+func (e *expression) Cellwise() bool {
+	return !slices.ContainsFunc(e.scattered.inputs, func(id nodeID) bool {
+		cells, ok := e.named[e.nodes[id].name].(core.CellField)
+		return !ok || !cells.Cellwise()
+	})
 }

@@ -1,4 +1,5 @@
-// Package fields makes [core.Field] values from expressions such as "2 + sin(2*pi*x/eps)".
+// Package fields makes [core.Field] values from expressions such as "2 + sin(2*pi*x/eps)", and from values on the
+// cells of a grid.
 //
 // An expression is split into tokens, parsed by expr, reduced to a graph in which constants are folded and equal
 // subtrees shared, and compiled to operations on columns of float64. docs/problem-file.md describes the language.
@@ -21,8 +22,8 @@ type Scope struct {
 }
 
 // Parse compiles an expression. The result is a [core.Constant] if it does not depend on position, the named field
-// if it is only that name, and otherwise a [core.GridField] and [core.ScaledField]. An error is a [core.InputError]
-// that points at the column.
+// if it is only that name, and otherwise a [core.GridField], [core.ScaledField] and [core.CellField]. An error is a
+// [core.InputError] that points at the column.
 func (s Scope) Parse(text string) (core.Field, error) {
 	g, root, err := translate(s, text)
 	if err != nil {

@@ -21,18 +21,27 @@ import (
 // Read returns the text of a file of at most limit bytes, decoded by [Decode]. Its errors are [core.InputError]s
 // whose key is the path.
 func Read(path string, limit int64) (string, error) {
-	data, err := readBytes(path, limit)
+	data, err := ReadBytes(path, limit)
 	if err != nil {
-		if onPath, ok := errors.AsType[*fs.PathError](err); ok {
-			err = onPath.Err
-		}
-		return "", &core.InputError{Key: path, Err: err}
+		return "", err
 	}
 	text, err := Decode(data)
 	if err != nil {
 		return "", &core.InputError{Key: path, Err: err}
 	}
 	return text, nil
+}
+
+// ReadBytes is [Read] without the decoding, for a file that may be binary.
+func ReadBytes(path string, limit int64) ([]byte, error) {
+	data, err := readBytes(path, limit)
+	if onPath, ok := errors.AsType[*fs.PathError](err); ok {
+		err = onPath.Err
+	}
+	if err != nil {
+		return nil, &core.InputError{Key: path, Err: err}
+	}
+	return data, nil
 }
 
 func readBytes(path string, limit int64) ([]byte, error) {

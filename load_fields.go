@@ -1,0 +1,131 @@
+package pde
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/fields"
+	"github.com/pde/pde/internal/cellfile"
+	"github.com/pde/pde/internal/textfile"
+)
+
+// readFields fills l.named, which expressions read and Close frees.
+func (l *loader) readFields(table entry) error {
+	l.named = map[string]core.Field{}
+	for _, e := range table.children() {
+		if _, ok := e.value.(tomlTable); !ok {
+			return e.invalid("a field is a table with a name: write [fields.k], and below it file = \"k.csv\"")
+		}
+		if err := fields.CheckName(e.name); err != nil {
+			return e.invalid("%w", err)
+		}
+		if _, taken := l.Parameters[e.name]; taken {
+			return e.invalid("%s is also a parameter: rename one of them", e.name)
+		}
+		if e.child("plugin").value != nil {
+			if err := l.readPlugin(e, table); err != nil {
+				return err
+			}
+			continue
+		}
+		field, err := l.griddedField(e)
+		if err != nil {
+			return err
+		}
+		l.named[e.name] = field
+	}
+	return nil
+}
+
+func (l *loader) griddedField(table entry) (core.Field, error) {
+	if err := table.checkTable("file", "keyword", "shape"); err != nil {
+		return nil, err
+	}
+	path, err := table.child("file").text()
+	if err != nil {
+		return nil, err
+	}
+	if path == "" {
+		return nil, table.invalid("names no file: add file = \"k.csv\", relative to the problem file")
+	}
+	source := cellfile.Source{Path: filepath.FromSlash(path), Dim: l.Domain.Dim()}
+	if !filepath.IsAbs(source.Path) {
+		source.Path = filepath.Join(filepath.Dir(l.Path), source.Path)
+	}
+	if source.Keyword, err = table.child("keyword").text(); err != nil {
+		return nil, err
+	}
+	if source.Shape, err = l.shape(table.child("shape")); err != nil {
+		return nil, err
+	}
+	values, shape, err := source.Read()
+	if err != nil {
+		return nil, table.invalid("%w", err)
+	}
+	l.digestCells(table.key, shape, values)
+	return fields.NewGridded(l.Domain, shape, values)
+}
+
+// shape reads the cells along each axis. It returns nil if the entry is absent.
+func (l *loader) shape(e entry) ([]int, error) {
+	if e.value == nil {
+		return nil, nil
+	}
+	dim, items := l.Domain.Dim(), e.items()
+	if _, isList := e.value.([]any); !isList {
+		items = []entry{e}
+	}
+	if len(items) != dim {
+		return nil, e.invalid("the domain is %dD, so list the cells along %s, as in [%s]",
+			dim, []string{"x", "x and y", "x, y and z"}[dim-1], strings.Join([]string{"100", "20", "5"}[:dim], ", "))
+	}
+	shape, count := make([]int, dim), 1.0
+	for k, item := range items {
+		text, err := item.expression()
+		if err != nil {
+			return nil, err
+		}
+		n, err := l.number(text)
+		if err != nil {
+			return nil, item.invalid("%w", err)
+		}
+		if n < 1 || n != math.Trunc(n) {
+			return nil, item.invalid("is %g; it must be a whole number of cells, at least 1", n)
+		}
+		if count *= n; count > cellfile.MaxCells {
+			return nil, e.invalid("passes the limit of %d cells", cellfile.MaxCells)
+		}
+		shape[k] = int(n)
+	}
+	return shape, nil
+}
+
+// digestCells adds the data to the fingerprint, which so does not depend on the file's name or format.
+func (l *loader) digestCells(key string, shape []int, values []float64) {
+	fmt.Fprintf(l.digest, "%q %v\n", key, shape)
+	var buffer []byte
+	for part := range slices.Chunk(values, 1<<12) {
+		buffer = buffer[:0]
+		for _, v := range part {
+			buffer = binary.LittleEndian.AppendUint64(buffer, math.Float64bits(v))
+		}
+		l.digest.Write(buffer)
+	}
+}
+
+// text returns a text, or "" if the entry is absent.
+func (e entry) text() (string, error) {
+	text, ok := e.value.(string)
+	if !ok && e.value != nil {
+		return "", e.invalid("must be a text in quotes")
+	}
+	if err := textfile.Legible(text); err != nil {
+		return "", e.invalid("%w", err)
+	}
+	return text, nil
+}

@@ -87,7 +87,7 @@ func (j judge) compare(truth *reference.Solution, s *core.Solution, began time.T
 	if !finite(e.U, e.Grad, e.L2, e.Max, e.H1) {
 		return nil, nil, fmt.Errorf("the errors are not finite: %+v", e)
 	}
-	against := &Reference{Method: truth.Method, Cells: truth.Cells, Seconds: time.Since(began).Seconds()}
+	against := &Reference{Method: truth.Method, Cells: truth.Cells, Outflow: byFace(truth.Outflow), Seconds: time.Since(began).Seconds()}
 	if u := truth.Uncertainty; finite(u.U, u.Grad) {
 		against.Uncertainty = &Uncertainty{U: u.U, Grad: u.Grad}
 	}

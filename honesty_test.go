@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -146,6 +147,31 @@ func inclusion(random *rand.Rand) known {
 	return known{name: "inclusion", problem: withDirichlet(core.UnitBox(2), a, core.Constant(0), g), truth: truth}
 }
 
+// checkerboard has four quadrants of conductivity k, 1, k and 1, and Kellogg's solution r^γ·μ(θ).
+func checkerboard(k, tol float64) known {
+	gamma := 4 / math.Pi * math.Atan(1/math.Sqrt(k))
+	truth := func(p []float64) (float64, [core.MaxDim]float64) {
+		// In each quadrant u is the real part of c·(z/m)^γ, with m the quadrant's diagonal.
+		z, m := complex(p[0], p[1]), complex(math.Copysign(math.Sqrt2/2, p[0]), math.Copysign(math.Sqrt2/2, p[1]))
+		c := complex(math.Copysign(1, p[1])/math.Cos(gamma*math.Pi/4), 0)
+		if p[0]*p[1] < 0 {
+			c = complex(0, math.Copysign(1, p[1])/math.Sin(gamma*math.Pi/4))
+		}
+		w := c * cmplx.Pow(z/m, complex(gamma, 0))
+		slope := complex(gamma, 0) * w / z
+		return real(w), [...]float64{real(slope), -imag(slope), 0}
+	}
+	a := core.Func(func(p []float64) float64 {
+		if p[0]*p[1] > 0 {
+			return k
+		}
+		return 1
+	})
+	g := core.Func(func(x []float64) float64 { u, _ := truth(x); return u })
+	box := core.Box{Min: []float64{-0.9, -1}, Max: []float64{1, 0.83}}
+	return known{name: "checkerboard", problem: withDirichlet(box, a, core.Constant(0), g), truth: truth, tol: tol}
+}
+
 // traps are the problems on which a careless estimate is wrong.
 func traps() []known {
 	line, square, zero := core.UnitBox(1), core.UnitBox(2), core.Constant(0)
@@ -187,6 +213,8 @@ func traps() []known {
 			return 4 * u / (w * w) * (1 + math.Log(u+1e-300))
 		}), zero)},
 		{name: "singular corner", tol: 1e-3, truth: corner, problem: withDirichlet(square, core.Constant(1), zero, value(corner))},
+		checkerboard(5, 3e-3),
+		checkerboard(12, 5e-3),
 		{name: "zero", tol: 1e-8, truth: constant(0), problem: withDirichlet(square, core.Func(func(x []float64) float64 { return 2 + math.Sin(9*x[0]) }), zero, zero)},
 		{name: "constant", tol: 1e-8, truth: constant(-3.7), problem: withDirichlet(core.UnitBox(3), core.Constant(5), zero, core.Constant(-3.7))},
 	}

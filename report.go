@@ -8,9 +8,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/plugins"
 )
 
 // Report describes a solve. All of its numbers are finite.
@@ -44,6 +43,9 @@ type Report struct {
 	Reference *Reference `json:"reference,omitempty"`
 	// ExactError is measured against the exact solution, where the reference solver ran as well.
 	ExactError *Errors `json:"exact_error,omitempty"`
+
+	// Plugins holds the version and the parameters of each plugin, by the name of its field.
+	Plugins map[string]plugins.Record `json:"plugins,omitempty"`
 
 	Settings Settings `json:"settings"`
 	// Chosen lists the settings that were left unset, and whose values the run worked out.
@@ -79,6 +81,8 @@ type Reference struct {
 	Cells       []int        `json:"cells,omitempty"`
 	Uncertainty *Uncertainty `json:"uncertainty,omitempty"` // nil if unknown
 	Seconds     float64      `json:"seconds"`
+	// Outflow is the reference solver's −∫ n·p, by the name of the face.
+	Outflow map[string]float64 `json:"outflow,omitempty"`
 }
 
 // Uncertainty is a reference's own error, in the measures of [Errors].
@@ -124,6 +128,7 @@ func (p *plan) report(run *core.Run, outcome *core.Outcome) Report {
 		RBFs: s.Networks[0].Len(), RBFsBefore: outcome.RBFsBefore, Networks: map[string]int{}, Parameters: s.Parameters(),
 		Settings: Settings{Version: Version, Parameters: map[string]float64{}},
 	}
+	r.Plugins = p.problem.pluginRecords()
 	maps.Copy(r.Settings.Parameters, p.problem.Parameters)
 	for i, name := range s.Names {
 		r.Networks[name] = s.Networks[i].Len()
@@ -155,16 +160,25 @@ func (r *Report) addAccuracy(outcome *core.Outcome) {
 		r.Estimate = &Estimate{e.U, e.Grad}
 	}
 	c := outcome.Certificate
-	if c == nil || !finite(c.Error+floats.Sum(c.Outflow)) {
+	if c == nil || !finite(c.Error) {
 		return
 	}
-	r.Bound, r.Outflow = &Bound{Absolute: c.Error}, map[string]float64{}
+	r.Bound, r.Outflow = &Bound{Absolute: c.Error}, byFace(c.Outflow)
 	if relative, ok := c.RelativeError(); ok {
 		r.Bound.Energy = &relative
 	}
-	for face, outflow := range c.Outflow {
-		r.Outflow[core.Face(face).String()] = outflow
+}
+
+// byFace names a value of each face. It returns nil unless all are finite.
+func byFace(values []float64) map[string]float64 {
+	if len(values) == 0 || !finite(values...) {
+		return nil
 	}
+	named := map[string]float64{}
+	for face, value := range values {
+		named[core.Face(face).String()] = value
+	}
+	return named
 }
 
 // finestScale returns the shortest length that probing found along any axis.

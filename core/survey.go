@@ -12,7 +12,8 @@ import (
 // Survey is what probing a problem's fields shows, before any solve.
 //
 // The probe is certain to meet a layer as thin as 1/262144 of the box in 1D and 1/16384 otherwise, and a spot or
-// an inclusion as small as 1/511 of it in 2D and 1/63 in 3D. It may miss anything narrower.
+// an inclusion as small as 1/511 of it in 2D and 1/63 in 3D. It may miss anything narrower, but not the
+// cells of a [CellField].
 type Survey struct {
 	// Periods holds, for each axis, how many times the finest scale of the data fits into the box; at least 1.
 	// Harmonics of that scale, and scales of negligible amplitude, do not count.
@@ -27,8 +28,17 @@ type Survey struct {
 	// RoughData is set if another field jumps, such as the source or a boundary value.
 	RoughData bool
 	// Jumps holds, for each axis, the ascending positions in the user's units of the planes normal to it on some
-	// part of which a field jumps.
+	// part of which a field jumps. They include all [CellField.Edges], exactly.
 	Jumps [][]float64
+}
+
+// Layered reports whether all jumps lie on parallel planes, so that no two meet in a corner.
+func (s *Survey) Layered() bool {
+	crossed := 0
+	for _, planes := range s.Jumps {
+		crossed += min(len(planes), 1)
+	}
+	return crossed <= 1 && !s.Curved
 }
 
 // Peak is a band of a field's spectrum along one axis, a quarter of an octave wide.
@@ -68,16 +78,20 @@ func NewSurvey(ctx context.Context, p *Problem, specs []FieldSpec, scale float64
 	s := &Survey{Periods: slices.Repeat([]float64{1}, dim), Peaks: make([][]Peak, dim), Jumps: make([][]float64, dim)}
 	s.DataPeriods = slices.Clone(s.Periods)
 	s.resolve(p.Domain, scale)
+	edges := make([][]float64, dim)
 	for _, subject := range subjects(p, specs) {
 		if scaled, ok := subject.field.(ScaledField); ok {
 			s.resolve(subject.box, scaled.FinestScale())
+		}
+		if err := s.addCells(ctx, subject, edges); err != nil {
+			return nil, err
 		}
 		if err := s.probe(ctx, subject); err != nil {
 			return nil, err
 		}
 	}
 	for k := range dim {
-		s.Jumps[k] = probe.Distinct(s.Jumps[k], p.Domain.Min[k], p.Domain.Max[k])
+		s.Jumps[k] = mergePlanes(s.Jumps[k], edges[k], p.Domain.Min[k], p.Domain.Max[k])
 		slices.SortStableFunc(s.Peaks[k], func(a, b Peak) int { return cmp.Compare(a.Wavenumber, b.Wavenumber) })
 	}
 	return s, nil
@@ -137,11 +151,11 @@ func (s *Survey) probe(ctx context.Context, sub subject) error {
 	if err != nil {
 		return err
 	}
-	if found.Zero != nil {
+	if found.Zero != nil && !isCellwise(sub.field) {
 		return Invalid(sub.key, "falls to 0 at %s; it must be positive", FormatPoint(found.Zero))
 	}
 	if sub.elliptic {
-		s.Rough, s.Curved = s.Rough || found.Jumps(), s.Curved || found.Curved
+		s.Rough, s.Curved = s.Rough || found.Jumps(), s.Curved || found.Curved && !isCellwise(sub.field)
 	} else {
 		s.RoughData = s.RoughData || found.Jumps()
 	}

@@ -3,33 +3,20 @@ package formulations
 import (
 	"cmp"
 	"math"
-	"os"
 	"slices"
-	"strconv"
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/lattice"
 )
 
-func K(name string, def float64) float64 {
-	if v, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return v
-	}
-	return def
-}
-
 // blurWidth returns the deviation, in cells, of the Gaussian over which a coefficient with jumps is averaged.
 // In plain layers averaging only rounds u's kinks, and a width that the lattice resolves fully gives order 1.5. At
 // corners and curves it changes the flow itself, so there it is kept narrow.
 func (s *system) blurWidth() float64 {
-	crossed := 0
-	for _, planes := range s.survey.Jumps {
-		crossed += min(len(planes), 1)
-	}
-	if crossed <= 1 && !s.survey.Curved {
+	if s.survey.Layered() {
 		return 1
 	}
-	return K("BLUR", 0.4)
+	return 1.0 / 3
 }
 
 // coefficient returns a at the quadrature points. Smooth RBFs cannot bend at a jump, so there a is averaged as a

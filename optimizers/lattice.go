@@ -136,10 +136,11 @@ func (r *refinement) Estimate() (core.Accuracy, bool) {
 	return r.levels[r.chosen].estimate, r.levels[r.chosen].measured
 }
 
-// met needs three levels, since two do not show how fast they converge. It trusts an extrapolated estimate only
+// met needs three levels, since two do not show how fast they converge, and with corners four.
+// It trusts an extrapolated estimate only
 // where measuring would be costly.
 func (r *refinement) met() bool {
-	if len(r.levels) < 3 || !r.resolves(r.levels[r.chosen].cells) || r.chosen == len(r.levels)-1 && r.cheap() {
+	if len(r.levels) < 3 || len(r.levels) < 4 && r.cornered() || !r.resolves(r.levels[r.chosen].cells) || r.chosen == len(r.levels)-1 && r.cheap() {
 		return false
 	}
 	// At jumps the error lies in thin layers, so its norm over a sample of points scatters. Leave room if that is cheap.
@@ -181,7 +182,7 @@ func (r *refinement) obstacle() string {
 	if finest.u.Len() > worthTrying {
 		factor := math.Pow(r.growthNeeded(finest.estimate, 1.3), float64(len(next)))
 		if bytes := factor * r.system.LatticeBytes(finest.cells); bytes > 8*float64(r.run.Memory) {
-			return fmt.Sprintf("at the rate seen, the tolerance would need over %.2g GB of memory; loosen it", bytes/1e9)
+			return fmt.Sprintf("at the rate seen, the tolerance would need far more than the %.3g GB of memory available; loosen it", float64(r.run.Memory)/1e9)
 		}
 	}
 	return ""

@@ -22,6 +22,9 @@ type change struct {
 func (r *refinement) compare(cells []int, u core.Network, before *core.Network) change {
 	var nodes lattice.Rules
 	for _, n := range cells {
+		if r.cornered() { // the nodes lie on the jumps, and the gradient changes within a cell
+			n = n*(4-len(cells)) + 1
+		}
 		nodes = append(nodes, lattice.Axis(n).Nodes())
 	}
 	// In 1D one pass gives the whole jet. Otherwise its entries are taken in turn, to spare memory.
@@ -70,36 +73,57 @@ func (r *refinement) gradientDecides() bool {
 	return r.run.Target.Grad > 0 && estimate.Grad/r.run.Target.Grad > estimate.U/r.run.Target.U
 }
 
-// ratio returns by how much level i refines the one before, along the axis that changed u most.
+// ratio returns by how much level i refines the one before: a mean over the axes, by their shares of the change.
 func (r *refinement) ratio(i int) float64 {
-	k := floats.MaxIdx(r.level(i).change.byAxis)
-	ratio := float64(r.level(i).cells[k]) / float64(r.level(i - 1).cells[k])
-	return max(ratio, 1/ratio, 1.1)
+	var sum, shares float64
+	for k, share := range r.level(i).change.byAxis {
+		share = share*share + 1e-100
+		sum, shares = sum+share*math.Abs(math.Log(float64(r.level(i).cells[k])/float64(r.level(i-1).cells[k]))), shares+share
+	}
+	return max(math.Exp(sum/shares), 1.1)
 }
 
-// orders returns the orders of convergence that the last three levels show, within what the problem's kind allows.
-// With jumps in a, u converges as h to h^1.5 and its gradient at best as √h.
+// cornered reports whether the coefficient has jumps that may meet in corners.
+func (r *refinement) cornered() bool { return r.run.Survey.Rough && !r.run.Survey.Layered() }
+
+// orders returns the orders of convergence that the last levels show, within what the problem's kind allows.
+// With jumps in a, u converges at best as h^1.5 and its gradient as √h.
 func (r *refinement) orders() core.Accuracy {
-	lowest, usual, highest := core.Accuracy{U: 0.8, Grad: 0.3}, core.Accuracy{U: 6, Grad: 5}, core.Accuracy{U: 20, Grad: 20}
-	if r.run.Survey.Rough {
-		lowest, usual, highest = core.Accuracy{U: 0.7, Grad: 0.25}, core.Accuracy{U: 1.2, Grad: 0.5}, core.Accuracy{U: 1.6, Grad: 0.5}
+	survey := r.run.Survey
+	// From a change to the coarser level's error, given the finer one's share q of it. Errors of u may be in line
+	// with each other, while those of the gradient are nearly orthogonal.
+	ofU := func(c change, q float64) float64 { return c.U / (1 - q) }
+	ofGradient := func(c change, q float64) float64 { return c.Grad / math.Sqrt(1-q*q) }
+	switch {
+	case len(r.levels) < 3 && survey.Rough:
+		return core.Accuracy{U: 1.2, Grad: 0.5}
+	case len(r.levels) < 3:
+		return core.Accuracy{U: 6, Grad: 5}
+	case r.cornered():
+		// A corner's error is erratic and may hide in u's changes, but shows in the gradient's. Where a corner sets
+		// that order, u has only twice as much.
+		back := min(3, len(r.levels)-2)
+		grad := r.order(ofGradient, back, 0.1, 0.5)
+		most := 2*grad + 4*max(0, grad-0.3)
+		return core.Accuracy{U: min(r.order(ofU, 1, 1.5*grad, most), r.order(ofU, back, 1.5*grad, most)), Grad: grad}
+	case survey.Rough:
+		return core.Accuracy{U: r.order(ofU, 1, 0.7, 1.6), Grad: r.order(ofGradient, 1, 0.25, 0.5)}
 	}
-	if len(r.levels) < 3 {
-		return usual
+	return core.Accuracy{U: r.order(ofU, 1, 0.8, 20), Grad: r.order(ofGradient, 1, 0.3, 20)}
+}
+
+// order compares the error that the last change implies with that so many levels back.
+func (r *refinement) order(implied func(change, float64) float64, back int, lowest, highest float64) float64 {
+	span := 1.0
+	for i := range back {
+		span *= r.ratio(-2 - i)
 	}
-	// A change is the coarser level's error times 1 − ratio^−order.
-	order := func(before, after, lowest, highest float64) float64 {
-		p := highest
-		for range 8 {
-			seen := before / (1 - math.Pow(r.ratio(-2), -p)) / (after / (1 - math.Pow(r.ratio(-1), -p)))
-			if after > 0 {
-				p = min(max(math.Log(seen)/math.Log(r.ratio(-2)), lowest), highest)
-			}
-		}
-		return p
+	p := highest
+	errorBefore := func(i int) float64 { return implied(r.level(i).change, math.Pow(r.ratio(i), -p)) }
+	for i := 0; i < 40 && errorBefore(-1) > 0; i++ {
+		p = min(max(math.Log(errorBefore(-1-back)/errorBefore(-1))/math.Log(span), lowest), highest)
 	}
-	before, after := r.level(-2).change, r.level(-1).change
-	return core.Accuracy{U: order(before.U, after.U, lowest.U, highest.U), Grad: order(before.Grad, after.Grad, lowest.Grad, highest.Grad)}
+	return p
 }
 
 // assess estimates the errors of the last two levels, and chooses the coarser if it will do.
@@ -112,9 +136,11 @@ func (r *refinement) assess() {
 	}
 	coarse, fine, orders := r.level(-2), r.level(-1), r.orders()
 	d := fine.change.Accuracy
-	// q is the finer level's error over the coarser one's. Errors of u may be in line with each other, while those of
-	// the gradient are nearly orthogonal.
+	// q is the finer level's error over the coarser one's.
 	q := core.Accuracy{U: math.Pow(r.ratio(-1), -orders.U), Grad: math.Pow(r.ratio(-1), -orders.Grad)}
+	if r.run.Survey.Rough && len(r.levels) > 2 { // a change is sometimes small by luck, depending on where the jumps fall
+		d.U = max(d.U, coarse.change.U*math.Pow(r.ratio(-2), -1.5*orders.U)*(1-q.U)/(1-math.Pow(r.ratio(-2), -orders.U)))
+	}
 	const safety = 1.15
 	if !r.run.Survey.Rough {
 		q = core.Accuracy{U: min(q.U, 0.45), Grad: min(q.Grad, 0.7)} // beyond these the errors are local, and not in line
@@ -133,9 +159,6 @@ func (r *refinement) assess() {
 		estimate.Grad *= shared
 		coarse.estimate = estimate
 		fine.estimate = core.Accuracy{U: max(fine.change.floor, extraSafety*q.U*estimate.U), Grad: q.Grad * estimate.Grad}
-		if len(r.levels) > 2 { // a change is sometimes small by luck, depending on where the jumps fall
-			fine.estimate.U = max(fine.estimate.U, coarse.change.U*math.Pow(r.ratio(-2), -2)*q.U/(1-math.Pow(r.ratio(-2), -orders.U)))
-		}
 	}
 	if r.chosen--; !r.met() {
 		r.chosen++

@@ -51,7 +51,7 @@ func (r *refinement) uncovers(axis, from, to int) bool {
 func (r *refinement) fewest(axis int) float64 {
 	survey := r.run.Survey
 	if survey.Curved || survey.Rough && len(survey.Jumps[axis]) > 0 {
-		return max(24, 4*survey.Periods[axis], 2*float64(len(survey.Jumps[axis])))
+		return max(24, 4*survey.Periods[axis], 2*float64(len(survey.Jumps[axis])+1))
 	}
 	return max(12, (cellsAWave+0.3)*survey.Periods[axis])
 }
@@ -92,7 +92,9 @@ func (r *refinement) next() []int {
 	wanted := r.firstGuess()
 	switch {
 	case len(r.levels) == 0:
-		floats.Scale(1/leastSlowRatio, wanted)
+		if floats.Scale(1/leastSlowRatio, wanted); r.cornered() {
+			floats.Scale(leastSlowRatio/2, wanted)
+		}
 	case len(r.levels) == 1 && r.run.Survey.Rough, !r.resolves(r.level(-1).cells) && len(r.levels) > 1:
 		for k, n := range r.level(-1).cells {
 			wanted[k] = max(wanted[k], leastSlowRatio*float64(n))
@@ -102,9 +104,25 @@ func (r *refinement) next() []int {
 	}
 	cells := make([]int, len(wanted))
 	for k, n := range wanted {
-		cells[k] = max(lattice.FewestCells, int(min(math.Ceil(n), mostCells)))
+		if cells[k] = max(lattice.FewestCells, int(min(math.Ceil(n), mostCells))); r.cornered() {
+			cells[k] = aligned(cells[k], r.run.Problem.Domain.ToUnit(r.run.Survey.Jumps)[k])
+		}
 	}
 	return cells
+}
+
+// aligned returns a number of cells near n that puts centres on some planes of the unit interval, if there is one.
+// The error at a corner depends on where it falls between the centres, and would otherwise be erratic.
+func aligned(n int, planes []float64) int {
+	const closeEnough, mostTried = 0.06, 2000
+	for step := range min(n/4+1, mostTried) {
+		for _, m := range []int{n + step, n - step/4} {
+			if !slices.ContainsFunc(planes, func(x float64) bool { return math.Abs(math.Remainder(x*float64(m), 1)) > closeEnough }) {
+				return m
+			}
+		}
+	}
+	return n
 }
 
 // refined plans a lattice from the errors seen. Every axis changes, so that the change shows its error; but one that
@@ -114,6 +132,8 @@ func (r *refinement) refined() []float64 {
 	least, growth := leastSlowRatio, r.growthNeeded(finest.estimate, 1)
 	if orders.U < 4 && r.cheap() {
 		least = 2 // slow convergence is often erratic too, and a much finer lattice measures it best
+	} else if survey.Rough && r.system.LatticeBytes(finest.cells) > 10*cheapBytes {
+		least = leastRatio
 	} else if orders.U >= 3 {
 		// Such orders are the start of exponential convergence, where the order grows in proportion to the cells.
 		least, growth = leastRatio, 1+math.Log(growth)/1.15

@@ -26,9 +26,11 @@ type Problem struct {
 
 	named  map[string]core.Field // the [fields] table
 	places map[string]string     // for each dotted key, the file and line or the override that gave it
+
+	plugins []*pluginSource
 }
 
-// Close frees what the problem's named fields hold. It may be called more than once.
+// Close frees what the problem's named fields hold, and ends its plugins. It may be called more than once.
 func (p *Problem) Close() error {
 	var errs []error
 	for _, field := range p.named {
@@ -36,7 +38,10 @@ func (p *Problem) Close() error {
 			errs = append(errs, closer.Close())
 		}
 	}
-	p.named = nil
+	for _, source := range p.plugins {
+		errs = append(errs, source.Close())
+	}
+	p.named, p.plugins = nil, nil
 	return errors.Join(errs...)
 }
 
@@ -46,8 +51,9 @@ func (p *Problem) number(text string) (float64, error) {
 }
 
 // locate puts the file, and the line of its key if there is one, before a [core.InputError]. It returns other
-// errors as they are.
+// errors, a plugin's faults among them, as they are.
 func (p *Problem) locate(err error) error {
+	err = p.blamePlugins(err)
 	input, ok := errors.AsType[*core.InputError](err)
 	if !ok || p.Path == "" {
 		return err

@@ -46,6 +46,7 @@ func Solve(ctx context.Context, problem *Problem, options Options) (*Result, err
 	if err := checkProblem(problem); err != nil {
 		return nil, err
 	}
+	defer problem.watch(ctx)()
 	began := time.Now()
 	p, err := newPlan(problem, options)
 	if err != nil {

@@ -2,8 +2,10 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -17,14 +19,15 @@ import (
 func listCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "list [NAME]",
-		Short:   "List the components, or the settings of one",
-		Example: "  pde list\n  pde list adam\n  pde list solver",
+		Short:   "List the components and plugins, or the settings of one",
+		Example: "  pde list\n  pde list adam\n  pde list solver\n  pde list plugin",
 		Args:    cobra.MaximumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			w := tabwriter.NewWriter(command.OutOrStdout(), 0, 0, 2, ' ', 0)
 			if len(args) == 0 {
 				listComponents(w)
-			} else if err := listSettings(w, args[0]); err != nil {
+				listPlugins(w, pde.Plugins(command.Context(), pde.PluginNames()...))
+			} else if err := listSettings(command.Context(), w, args[0]); err != nil {
 				return err
 			}
 			return w.Flush()
@@ -39,11 +42,12 @@ func listComponents(w io.Writer) {
 	fmt.Fprintln(w, "\n'pde list NAME' shows a component's settings, and 'pde list solver' the general ones.")
 }
 
-// listSettings describes the components that have a name or are of a kind.
-func listSettings(w io.Writer, name string) error {
+// listSettings describes the components and plugins that have a name or are of a kind.
+func listSettings(ctx context.Context, w io.Writer, name string) error {
 	general := core.Description{Kind: "table", Name: "solver", Summary: "the keys that belong to no component", Settings: pde.GeneralSettings()}
-	var names []string
-	found := false
+	names := pde.PluginNames()
+	wanted := slices.DeleteFunc(slices.Clone(names), func(plugin string) bool { return name != plugin && name != pluginKind })
+	found := len(wanted) > 0
 	for _, d := range append(pde.Components(), general) {
 		names = append(names, d.Name)
 		if d.Name != name && d.Kind != name {
@@ -56,7 +60,10 @@ func listSettings(w io.Writer, name string) error {
 			fmt.Fprintf(w, "  %s\t%s\t%s (%s)\n", s.Key, cmp.Or(s.Value, "-"), s.Help, values)
 		}
 	}
-	if !found {
+	listPlugins(w, pde.Plugins(ctx, wanted...))
+	if !found && name == pluginKind {
+		fmt.Fprintln(w, "No plugin is installed.")
+	} else if !found {
 		return core.Invalid("", "there is no component %q; %s", name, suggest.Hint(name, names))
 	}
 	return nil

@@ -158,6 +158,15 @@ func (g *guard) FinestScale() float64 {
 	return 0
 }
 
+func (g *guard) Edges(axis int) []float64 {
+	if cells, ok := g.field.(CellField); ok {
+		return cells.Edges(axis)
+	}
+	return nil
+}
+
+func (g *guard) Cellwise() bool { return isCellwise(g.field) }
+
 func (g *guard) check(values []float64, point func(int) []float64) error {
 	lowest := float64(g.lowest)
 	for i, v := range values {

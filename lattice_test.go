@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -70,7 +71,9 @@ func TestAResumedLatticeSolveEndsAsAnUnbrokenOne(t *testing.T) {
 		t.Fatalf("got %v, want a checkpoint", err)
 	}
 	resumed, unbroken := solveExample(t, pde.Options{Dir: dir, Resume: true}, "ex6", overrides...), solveExample(t, pde.Options{}, "ex6", overrides...)
-	if !reflect.DeepEqual(resumed.Solution, unbroken.Solution) || len(resumed.History) != len(unbroken.History) {
+	if !reflect.DeepEqual(resumed.Solution, unbroken.Solution) || !slices.EqualFunc(resumed.History, unbroken.History, func(a, b core.Record) bool {
+		return a.Estimate == b.Estimate && slices.Equal(a.Cells, b.Cells)
+	}) {
 		t.Error("the models or the histories differ")
 	}
 }

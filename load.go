@@ -194,7 +194,10 @@ func (l *loader) readEquation(table entry) error {
 			if err != nil {
 				return err
 			}
-			l.Equation[e.name] = append(l.Equation[e.name], field)
+			if l.Equation[e.name] = append(l.Equation[e.name], field); e.name == "a" {
+				text, _ := item.expression() // it has just been read
+				l.written = append(l.written, writtenField{field, text})
+			}
 		}
 	}
 	return nil

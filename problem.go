@@ -28,6 +28,13 @@ type Problem struct {
 	places map[string]string     // for each dotted key, the file and line or the override that gave it
 
 	plugins []*pluginSource
+	written []writtenField // the entries of a, where they are expressions
+}
+
+// writtenField is a field with the expression that gave it.
+type writtenField struct {
+	core.Field
+	text string
 }
 
 // Close frees what the problem's named fields hold, and ends its plugins. It may be called more than once.

@@ -2,7 +2,6 @@ package pde
 
 import (
 	"math/rand/v2"
-	"os"
 	"slices"
 	"strconv"
 
@@ -10,7 +9,6 @@ import (
 	"github.com/pde/pde/fields"
 	"github.com/pde/pde/internal/modelfile"
 	"github.com/pde/pde/internal/sampling"
-	"github.com/pde/pde/internal/textfile"
 )
 
 // The points along each axis, by dimension, at which a snapshot samples a field and the reference.
@@ -30,7 +28,7 @@ func snapshotOf(p *Problem) (modelfile.Snapshot, error) {
 		return modelfile.Snapshot{Name: p.Name, Parameters: map[string]float64{}, Fields: map[string]modelfile.Cells{}}
 	}
 	s := blank()
-	if s.A = p.coefficientTexts(); p.defineCoefficient(s.A) {
+	if s.A = p.coefficientTexts(); s.A != nil {
 		for _, text := range s.A {
 			for _, name := range fields.Variables(text) {
 				if value, ok := p.Parameters[name]; ok {
@@ -71,46 +69,15 @@ func keepField(s *modelfile.Snapshot, name string, field core.Field, domain core
 	return err
 }
 
-// coefficientTexts returns the expressions that the problem's file gives for a, or nil if they cannot be had.
+// coefficientTexts returns the expressions of a, or nil if it has none or a caller has replaced it.
 func (p *Problem) coefficientTexts() (texts []string) {
-	if info, err := os.Stat(p.Path); err != nil || !info.Mode().IsRegular() {
+	if !slices.EqualFunc(p.written, p.Equation["a"], func(w writtenField, f core.Field) bool { return w.Field == f }) {
 		return nil
 	}
-	content, err := textfile.Read(p.Path, maxProblemBytes)
-	if err != nil {
-		return nil
-	}
-	doc, err := parseDocument(p.Path, content)
-	if err != nil {
-		return nil
-	}
-	entries, _ := doc.top().child("equation").child("a").tensor(p.Domain.Dim())
-	for _, e := range entries {
-		text, _ := e.expression() // an empty text defines nothing
-		texts = append(texts, text)
+	for _, entry := range p.written {
+		texts = append(texts, entry.text)
 	}
 	return texts
-}
-
-// defineCoefficient reports whether expressions give the problem's a, which an override or a caller may have replaced.
-func (p *Problem) defineCoefficient(texts []string) bool {
-	a, dim := p.Equation["a"], p.Domain.Dim()
-	if len(texts) != len(a) {
-		return false
-	}
-	probes := shakenGrid(p.Domain, [...]int{1: 4096, 2: 64, 3: 16}[dim])
-	for i, text := range texts {
-		field, err := fields.Scope{Dim: dim, Parameters: p.Parameters, Fields: p.named}.Parse(text)
-		if err != nil {
-			return false
-		}
-		got, _ := core.SampleGrid(field, probes)
-		want, err := core.SampleGrid(a[i], probes)
-		if err != nil || !slices.EqualFunc(got, want, func(x, y float64) bool { return x == y || !finite(x) && !finite(y) }) {
-			return false
-		}
-	}
-	return true
 }
 
 // shakenGrid has n points along each axis. All but those on the faces and in the middle are moved a little, so that

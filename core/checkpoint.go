@@ -1,9 +1,10 @@
 package core
 
-// The history is part of a checkpoint, so that a resumed run reports all of its steps.
+// The history is part of a checkpoint, so that a resumed run reports all of its steps. A search on lattices has a
+// second table.
 const (
-	historyKey   = "history"
-	historyWidth = 6
+	historyKey, historyWidth = "history", 6
+	latticeKey, latticeWidth = "history.lattice", 3 + MaxDim
 )
 
 func (d *driver) checkpoint() error {
@@ -11,11 +12,21 @@ func (d *driver) checkpoint() error {
 	if !ok || d.run.Checkpoint == nil {
 		return nil
 	}
-	var rows []float64
+	var rows, lattices []float64
 	for _, r := range d.outcome.History {
 		rows = append(rows, float64(r.Step), float64(r.Steps), r.Loss, r.Misfit, float64(r.RBFs), r.Seconds)
+		if r.Cells != nil {
+			row := [latticeWidth]float64{r.Estimate.U, r.Estimate.Grad, float64(r.Iterations)}
+			for k, n := range r.Cells {
+				row[3+k] = float64(n)
+			}
+			lattices = append(lattices, row[:]...)
+		}
 	}
 	state := State{historyKey: rows}
+	if lattices != nil {
+		state[latticeKey] = lattices
+	}
 	if err := search.Save(state); err != nil {
 		return err
 	}
@@ -31,6 +42,14 @@ func historyFrom(state State) []Record {
 	var history []Record
 	for r := state[historyKey]; len(r) >= historyWidth; r = r[historyWidth:] {
 		history = append(history, Record{Progress{Step: int(r[0]), Steps: int(r[1]), Loss: r[2], Misfit: r[3], RBFs: int(r[4])}, r[5]})
+	}
+	for i, r := 0, state[latticeKey]; i < len(history) && len(r) >= latticeWidth; i, r = i+1, r[latticeWidth:] {
+		history[i].Estimate, history[i].Iterations = Accuracy{r[0], r[1]}, int(r[2])
+		for _, n := range r[3:latticeWidth] {
+			if n > 0 {
+				history[i].Cells = append(history[i].Cells, int(n))
+			}
+		}
 	}
 	return history
 }

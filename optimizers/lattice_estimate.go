@@ -155,8 +155,12 @@ func (r *refinement) assess() {
 	coarse.estimate, coarse.measured, fine.estimate, fine.measured = estimate, true, estimate, true
 	if r.run.Survey.Rough {
 		// Across a jump two lattices miss the gradient in much the same way, and their difference shows only part of it.
-		const extraSafety, shared = 1.3, 1.5
+		const shared = 1.5
 		estimate.Grad *= shared
+		extraSafety := 1.3
+		if r.cornered() {
+			extraSafety = 1.5 // the order is less sure
+		}
 		coarse.estimate = estimate
 		fine.estimate = core.Accuracy{U: max(fine.change.floor, extraSafety*q.U*estimate.U), Grad: q.Grad * estimate.Grad}
 	}

@@ -92,8 +92,8 @@ func (r *refinement) next() []int {
 	wanted := r.firstGuess()
 	switch {
 	case len(r.levels) == 0:
-		if floats.Scale(1/leastSlowRatio, wanted); r.cornered() {
-			floats.Scale(leastSlowRatio/2, wanted)
+		if !r.cornered() { // there a lattice must resolve the cells to show anything
+			floats.Scale(1/leastSlowRatio, wanted)
 		}
 	case len(r.levels) == 1 && r.run.Survey.Rough, !r.resolves(r.level(-1).cells) && len(r.levels) > 1:
 		for k, n := range r.level(-1).cells {
@@ -111,14 +111,16 @@ func (r *refinement) next() []int {
 	return cells
 }
 
-// aligned returns a number of cells near n that puts centres on some planes of the unit interval, if there is one.
-// The error at a corner depends on where it falls between the centres, and would otherwise be erratic.
+// aligned returns a number of cells near n that puts every other centre on some planes of the unit interval, if there
+// is one. The error at a corner depends on where it falls among the centres and the quadrature points, whose pattern
+// repeats every two cells, and would otherwise be erratic.
 func aligned(n int, planes []float64) int {
-	const closeEnough, mostTried = 0.06, 2000
-	for step := range min(n/4+1, mostTried) {
-		for _, m := range []int{n + step, n - step/4} {
+	const closeEnough, mostTried = 0.04, 2000
+	pairs := (n + 1) / 2
+	for step := range min(pairs/3+1, mostTried) {
+		for _, m := range []int{pairs + step, pairs - step/4} {
 			if !slices.ContainsFunc(planes, func(x float64) bool { return math.Abs(math.Remainder(x*float64(m), 1)) > closeEnough }) {
-				return m
+				return 2 * m
 			}
 		}
 	}

@@ -119,6 +119,9 @@ func (d *deck) follow(name string) error {
 func (d *deck) checkOperation(name string, target int) error {
 	for {
 		words, ok := d.record()
+		if len(words) > 0 && isOperation(words[0]) {
+			return fmt.Errorf("the records of %s must end with a slash on a line of its own", name)
+		}
 		if len(words) > target && strings.EqualFold(words[target], d.wanted) {
 			return fmt.Errorf("%s sets or changes %s, and such operations are not carried out: "+
 				"export the final array, or remove the record and write its effect in the expression, as in a = \"0.1*k\"", name, d.wanted)
@@ -126,14 +129,11 @@ func (d *deck) checkOperation(name string, target int) error {
 		if !ok || len(words) == 0 {
 			return nil
 		}
-		if len(words) == 1 || slices.ContainsFunc(words[1:], isOperation) { // the list lacks its last slash
-			return fmt.Errorf("the records of %s must end with a slash on a line of its own", name)
-		}
 	}
 }
 
 func isOperation(word string) bool {
-	_, ok := operations[word]
+	_, ok := operations[strings.ToUpper(word)]
 	return ok
 }
 

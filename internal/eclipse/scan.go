@@ -57,7 +57,7 @@ func (s *scanner) keyword() string {
 		return ""
 	}
 	name := strings.ToUpper(s.words[0])
-	if _, isOperation := operations[name]; len(s.words) > 1 && keywordPattern.MatchString(s.words[1]) && !isOperation {
+	if len(s.words) > 1 && keywordPattern.MatchString(s.words[1]) && !isOperation(name) {
 		return ""
 	}
 	return name

@@ -1,12 +1,12 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"iter"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -38,11 +38,8 @@ func ReadGrid(text string, expected, limit int) (Grid, error) {
 			continue
 		case g.Rows == 0:
 			g.Columns = len(fields)
-			if err := checkTitles(titles, g.Columns); err != nil {
+			if err := cmp.Or(checkTitles(titles, g.Columns), s.checkFirstRow(number, line, titles, expected)); err != nil {
 				return g, err
-			}
-			if expected == 0 && countsFromZero(fields) {
-				return g, fmt.Errorf("line %d counts 0, 1, 2 as a row of headings does: remove it, or give the shape if it is data", number)
 			}
 		case g.Ragged != nil:
 			return g, g.Ragged
@@ -80,7 +77,7 @@ func ParseCell(field string) (float64, error) {
 
 func labelAdvice(field string, column, row int) string {
 	if column == 0 && row == 0 && !startsNumber(field) {
-		return "; a grid has values only, so remove any labels of rows and columns"
+		return "; a grid has a number in every cell, and no labels for its rows"
 	}
 	return ""
 }
@@ -104,7 +101,7 @@ func dataLines(text string) iter.Seq2[int, string] {
 }
 
 var (
-	remark           = regexp.MustCompile(`^(#|%|//|--|!)`)
+	remark           = regexp.MustCompile("^(#|%|//|--|!|```)")
 	spreadsheetError = regexp.MustCompile(`^#(N/A|NV|[A-Z/0]+[!?]|#+([,;\t]|$))`)
 	// spaced finds blanks between two values that are not beside a comma or a sign of multiplication.
 	spaced = regexp.MustCompile(`[^,\s×·*] +[^,\s×·*]`)
@@ -171,39 +168,3 @@ func countNumbers(fields []string) (count int) {
 }
 
 func mostlyNumbers(fields []string) bool { return 2*countNumbers(fields) > len(fields) }
-
-func countsFromZero(fields []string) bool {
-	for i, field := range fields {
-		if field != strconv.Itoa(i) {
-			return false
-		}
-	}
-	return len(fields) > 2
-}
-
-// title is a line above the first row of numbers.
-type title struct {
-	line   int
-	fields []string
-}
-
-// checkTitles refuses a title that may be a damaged row, and the header of a list of points.
-func checkTitles(titles []title, columns int) error {
-	for _, t := range titles {
-		if len(t.fields) != columns {
-			continue
-		}
-		if columns > 1 && slices.ContainsFunc(t.fields, func(f string) bool { return strings.EqualFold(f, "x") }) {
-			return fmt.Errorf("line %d heads a list of points: a grid has values only, with no columns of coordinates", t.line)
-		}
-		likeData := func(f string) bool {
-			return startsNumber(strings.TrimLeft(f, "+-−.")) || spreadsheetError.MatchString(f)
-		}
-		if slices.ContainsFunc(t.fields, likeData) {
-			column := slices.IndexFunc(t.fields, func(f string) bool { return !isNumber(f) })
-			_, err := parseNumber(t.fields[column])
-			return fmt.Errorf("line %d, column %d: %w; if the line is a title, put # before it", t.line, column+1, err)
-		}
-	}
-	return nil
-}

@@ -98,6 +98,9 @@ func (l layout) rows(text string) (rows []string, lines []int, err error) {
 
 // isComment tells a remark from a row whose label, or spreadsheet error such as #N/A, begins with #.
 func (l layout) isComment(row string) bool {
+	if row == "```" { // the end of a table copied from Markdown
+		return true
+	}
 	if row != "#" && !strings.HasPrefix(row, "# ") {
 		return false
 	}

@@ -1,0 +1,161 @@
+package cellfile
+
+import (
+	"fmt"
+	"math"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+var (
+	plane = Source{Dim: 2}
+	sized = Source{Dim: 2, Shape: []int{3, 2}}
+	permx = Source{Dim: 2, Shape: []int{3, 2}, Keyword: "permx"}
+)
+
+// npy returns a file of version 1 with the given header entries and data.
+func npy(descr, order, shape, data string) string {
+	header := fmt.Sprintf("{'descr': %s, 'fortran_order': %s, 'shape': %s, }\n", descr, order, shape)
+	return "\x93NUMPY\x01\x00" + string([]byte{byte(len(header)), 0}) + header + data
+}
+
+func TestFormsOfOneGrid(t *testing.T) {
+	want := []float64{1.5, 1.5, -3, 0.004, 5, 60}
+	for text, source := range map[string]Source{
+		"1.5,1.5,-3,\n0.004,5,60,": plane,
+		"\uFEFFRock, 2nd survey\r\nA;B;C\r\n1,5;1,5;−3\r\n;;\r\n4D-3;5;60": plane,
+		"# k\n 1.5  1.5 -3 # top\n\n .004 5 6e1\n":                         plane,
+		"1,5\t1,5\t-3\n4 × 10⁻³\t5\t60\n":                                  plane,
+		"1,5 1,5 -3\n0,004 5 60\n":                                         plane,
+		"```csv\n\"1,5\",\"1,5\",-3\n\"0,004\",5,60\n```\n":                plane,
+		"1.5, 1.5, -3\n0.004, 5, 60\n":                                     sized,
+		"k\n1.5\n1.5\n-3\n0.004\n5\n60\n":                                  sized,
+		"k\n1,5\n1,5\n-3\n0,004\n5\n60\n":                                  sized,
+		"1.5 1.5 -3 0.004\n5 60\n":                                         sized,
+		"PERMX 2*1.5 -3 4.0-003 5 60/":                                     permx,
+		"-- PERMX\nNOECHO\nPORO\n6* /\nPERMX -- mD/ft\n2*1.5 -3 -- 7\n4D-3 5 60 / 8\nPERMY\n6*1 /":           permx,
+		"INCLUDE\n'a/b' /\nBOX\n1 1 1 1 1 1 /\nENDBOX\nPERMX\n2*1.5 -3 .004 5 60\n/\nCOPY\nPERMX PERMY /\n/": permx,
+		"TITLE\nPERMX\nSKIP\nPERMX\n1 /\nENDSKIP\nPERMX\n2*1.5 -3 .004 5 60 /\nEND\nPERMX\n1 /":              permx,
+		"SPECGRID\n3 1 2 1 F /\nPERMX\n2*1.5 -3 .004 5 60 /":                                                 {Dim: 2, Keyword: "PERMX"},
+	} {
+		if values, shape, err := source.decode([]byte(text)); err != nil || !slices.Equal(values, want) || !slices.Equal(shape, []int{3, 2}) {
+			t.Errorf("%q gives %v, %v, %v", text, values, shape, err)
+		}
+	}
+}
+
+func TestRowsThatAreNotTheShape(t *testing.T) {
+	for text, shape := range map[string][]int{strings.Repeat("1 2 3\n", 8): {3, 4, 2}, strings.Repeat("1 2 3 4\n", 25): {10, 10}} {
+		if _, got, err := (Source{Dim: len(shape), Shape: shape}).decode([]byte(text)); err != nil || !slices.Equal(got, shape) {
+			t.Errorf("%v: got %v, %v", shape, got, err)
+		}
+	}
+}
+
+var refusals = []struct {
+	source     Source
+	text, want string
+}{
+	{sized, "1\n2\n3\n4\n5\n", "has 5 values (5 rows of 1), but the shape [3, 2] needs 6"},
+	{sized, "1 2\n3 4\n5 6\n", "the shape [3, 2] transposed"},
+	{Source{Dim: 2, Shape: []int{6, 2}}, strings.Repeat("1 2 3\n", 4), "is not the shape [6, 2]"},
+	{Source{Dim: 1}, "1,5\n2,5\n", "if a comma is decimal"},
+	{plane, "1\n2\n3\n4\n", "give `shape`"},
+	{plane, "1 2 3\n4 5\n", "line 2 has 2 values and the rows above it have 3"},
+	{sized, "1 2 3\n4\n5 6\n", "line 2 has 1 values"},
+	{plane, "1,2,3\n4,,6\n", "line 2, column 2: is empty"},
+	{plane, "a,b,c\n1,2,\n4,5,\n", "line 2, column 3: is empty"},
+	{plane, "1,2x\n3,4\n5,6\n", `line 1, column 2: "2x" is not a number`},
+	{plane, "#N/A,2,3\n4,5,6\n7,8,9\n", `"#N/A" is not a number`},
+	{plane, "0,1,2\n4,5,6\n7,8,9\n", "as a row of headings does"},
+	{plane, ",a,b\n0,5,6\n1,8,9\n", "may number the rows"},
+	{plane, "\"a\" \"b\"\n\"1\" 5 6\n\"2\" 8 9\n", "names of its rows"},
+	{plane, "X,Y,K\n0,0,1\n1,0,2\n", "list of points"},
+	{plane, "1.200;3\n4;5\n", "between thousands"},
+	{plane, "PK\x03\x04", "archive"},
+	{plane, "", "no row of numbers"},
+	{sized, "PORO\n6*1 /\nPERMX\n1 2 3\n4 5 6\n/\n", "set `keyword` to one of PORO, PERMX"},
+	{permx, "PORO\n6*1 /\nINCLUDE\n'k.inc' /\n", "no keyword PERMX: it has PORO, INCLUDE; INCLUDE is not followed"},
+	{permx, "PERMX\n5*1 /", "has 5 values (permx), but the shape [3, 2] needs 6"},
+	{permx, "DIMENS\n2 3 1 /\nPERMX\n6*1 /", "transposed"},
+	{permx, "DIMENS\n3*2 /\nPERMX\n6*1 /", "2 × 2 × 2, which needs 8"},
+	{permx, "PERMX\n4*1 2* /", `line 2: "2*" leaves cells at the simulator's default`},
+	{permx, "PERMX\n0*1 /", "not a repeat"},
+	{permx, "PERMX\n99999999999999999999*1 /", "passes the limit"},
+	{permx, "PERMX\n6*1,5 /", "comma"},
+	{permx, "PERMX\n6*1", "no closing slash"},
+	{permx, "PERMX\n6*1\nPERMY\n6*1 /", "PERMY begins before a slash"},
+	{permx, "PERMX\n6*1 /\n2 /", "more numbers follow on line 3"},
+	{permx, "PERMX\n6*1 /\nPERMX\n6*2 /", "also on line 1"},
+	{permx, "BOX\n1 3 1 2 1 1 /\nPERMX\n6*1 /", "the BOX on line 1"},
+	{permx, "PERMX\n6*1 /\nINCLUDE\n'more' /", "INCLUDE brings in another file"},
+	{permx, "PERMX\n6*1 /\nMULTIPLY\nPORO 2 /\n'PERMX' 0.1 /\n/", "line 5: MULTIPLY sets or changes PERMX"},
+	{permx, "PERMY\n6*1 /\nCOPY\nPERMY PERMX /\n/", "COPY sets or changes PERMX"},
+	{permx, "PERMX\n6*1 /\nCOPY\nPERMX PERMY /\nMULTIPLY\nPERMX 2 /\n/", "the records of COPY must end"},
+	{permx, npy("'|u1'", "False", "(6,)", "123456"), "remove `keyword`"},
+	{sized, npy("'|u1'", "False", "(3, 2)", "123456"), "transposed"},
+	{plane, npy("'|u1'", "False", "(2, 3)", "12345"), "has 5 bytes of data, and its shape (2, 3) needs 6"},
+	{plane, npy("'<f8'", "False", "(4294967296, 4294967296)", ""), "passes the limit"},
+	{plane, npy("'<f8'", "False", "(0, 3)", ""), "has no values"},
+	{plane, npy("'<c16'", "False", "(1, 1)", ""), "complex"},
+	{plane, npy("[('k', '<f8')]", "False", "(1, 1)", ""), "records"},
+	{plane, npy("'<f8'", "False", "(-1, 1)", ""), "damaged"},
+	{plane, "\x93NUMPY\x02\x00\xff\xff\xff\xff", "the limit is"},
+	{plane, "\x93NUMPY\x01", "cut short"},
+}
+
+func TestRefusals(t *testing.T) {
+	for _, c := range refusals {
+		if _, _, err := c.source.decode([]byte(c.text)); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%q: got %v, want %q", c.text, err, c.want)
+		}
+	}
+}
+
+const saveArrays = `
+import sys, numpy
+k = numpy.arange(24).reshape(2, 3, 4)
+arrays = {"b": k % 2 == 1, "u": k * 11, "i": k - 9, "f": (k - 9) * 2.0**-17}
+for t in "b1 u1 u2 u4 u8 i1 i2 i4 i8 f2 f4 f8".split():
+    for version, (end, order) in enumerate(["<C", ">F", "<F", ">C"]):
+        with open(f"{sys.argv[1]}/{t}-{version}.npy", "wb") as f:
+            numpy.lib.format.write_array(f, arrays[t[0]].astype(end + t, order=order), (1 + version % 3, 0))
+`
+
+func TestArraysThatNumPyWrites(t *testing.T) {
+	dir := t.TempDir()
+	if !slices.ContainsFunc([]string{"/usr/bin/python3", "python3"}, func(python string) bool {
+		return exec.Command(python, "-c", saveArrays, dir).Run() == nil
+	}) {
+		t.Skip("there is no Python with NumPy")
+	}
+	paths, _ := filepath.Glob(filepath.Join(dir, "*.npy"))
+	if len(paths) != 48 {
+		t.Fatalf("NumPy wrote %d files", len(paths))
+	}
+	for _, path := range paths {
+		want := make([]float64, 24)
+		for i := range want {
+			k := float64(i)
+			want[i] = map[byte]float64{'b': math.Mod(k, 2), 'u': 11 * k, 'i': k - 9, 'f': (k - 9) * 0x1p-17}[filepath.Base(path)[0]]
+		}
+		if values, shape, err := (Source{Path: path, Dim: 3}).Read(); err != nil || !slices.Equal(values, want) || !slices.Equal(shape, []int{4, 3, 2}) {
+			t.Errorf("%s gives %v, %v, %v", path, values, shape, err)
+		}
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	for _, c := range refusals {
+		f.Add([]byte(c.text), c.source.Keyword)
+	}
+	f.Add([]byte(npy("'>i2'", "True", "(2, 2)", "12345678")), "")
+	f.Fuzz(func(t *testing.T, data []byte, keyword string) {
+		if values, shape, err := (Source{Dim: 2, Keyword: keyword}).decode(data); err == nil && cells(shape) != float64(len(values)) {
+			t.Errorf("%d values have the shape %v", len(values), shape)
+		}
+	})
+}

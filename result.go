@@ -81,8 +81,8 @@ func (r *Result) writeHistory(w io.Writer) error {
 	return table.Write(w, names, columns)
 }
 
-// Open reads a model, given its file or its folder. The model's basis must be registered. A file that is not a
-// whole model is a [core.InputError].
+// Open reads a model, given its file or its folder. The model's basis and formulation must be registered. A file
+// that is not a whole model is a [core.InputError].
 func Open(path string) (*core.Solution, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		path = filepath.Join(path, ModelFile)

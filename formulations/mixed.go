@@ -100,6 +100,9 @@ func (s *system) chooseSettings() {
 	choose(&s.Residual, "balanced")
 	// A flux residual that the networks cannot remove shrinks the solution by about that residual/λ1, while a large λ1
 	// is stiff for the flux's fine scales. In 1D the flux has none, and in 3D few are resolved.
+	if s.dim == 1 && s.reaction > 0 { // the flux then has the scales of u, as in 2D
+		choose(&s.Lambda1, 4)
+	}
 	choose(&s.Lambda1, [core.MaxDim]float64{500, 4, 20}[s.dim-1])
 	choose(&s.Lambda2, 30)
 }
@@ -117,7 +120,7 @@ func (s *system) Unknowns() []core.Unknown {
 	unknowns := []core.Unknown{{Name: "u", Offset: in.offset, Unit: in.u}}
 	for k := range s.dim {
 		p := core.Unknown{Name: "p_" + core.AxisName(k), Unit: in.flux(k)}
-		if s.dim == 1 {
+		if s.dim == 1 && s.reaction == 0 {
 			p.Periods = []float64{1 + s.survey.DataPeriods[0]} // p′ = −f, whatever a does
 		}
 		unknowns = append(unknowns, p)

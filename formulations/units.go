@@ -69,6 +69,11 @@ func (s *system) measureUnits() (units, error) {
 	variation := 0.0
 	if s.floating = len(levels) == 0; !s.floating {
 		in.offset = levels[0] + stat.Mean(shifted(levels, -levels[0]), weights) // exact for a constant
+	}
+	if s.reaction > 0 { // it draws u towards f/c
+		in.offset += (stat.Mean(f, nil) - s.reaction*in.offset) / in.stiffness
+	}
+	if !s.floating {
 		variation = rms(shifted(levels, -in.offset), weights)
 	}
 	in.u = variation + (rms(shifted(f, -s.reaction*in.offset), nil)+inflow)/in.stiffness

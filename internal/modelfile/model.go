@@ -90,7 +90,7 @@ func weightShape(n core.Network) []int {
 	return shape
 }
 
-// ReadModel returns the solution in a file, whose basis must be registered.
+// ReadModel returns the solution in a file, whose basis and formulation must be registered.
 func ReadModel(path string) (*core.Solution, error) {
 	s := &core.Solution{}
 	err := modelFormat.read(path, func(archive *npz.Reader) (err error) {
@@ -98,6 +98,9 @@ func ReadModel(path string) (*core.Solution, error) {
 			return err
 		}
 		if s.Basis, err = readBasis(archive); err != nil {
+			return err
+		}
+		if err := checkFormulation(archive); err != nil {
 			return err
 		}
 		s.Names = archive.Texts("names")
@@ -130,6 +133,18 @@ func readDomain(archive *npz.Reader) (box core.Box, err error) {
 		box.Min, box.Max = append(box.Min, interval[0]), append(box.Max, interval[1])
 	}
 	return box, box.Validate()
+}
+
+// checkFormulation refuses networks whose meaning this program does not know. The other makers leave no mark on them.
+func checkFormulation(archive *npz.Reader) error {
+	if !slices.Contains(archive.Names(), "made_by") {
+		return nil
+	}
+	madeBy, err := readPairs(archive, "made_by")
+	if name := madeBy["formulation"]; name != "" {
+		_, err = core.Formulations.New(name)
+	}
+	return err
 }
 
 func readBasis(archive *npz.Reader) (core.Basis, error) {

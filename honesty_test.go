@@ -64,7 +64,9 @@ func randomWaves(random *rand.Rand, box core.Box, count int, amplitude, periods 
 	return s
 }
 
-func logUniform(random *rand.Rand, lo, hi float64) float64 { return lo * math.Pow(hi/lo, random.Float64()) }
+func logUniform(random *rand.Rand, lo, hi float64) float64 {
+	return lo * math.Pow(hi/lo, random.Float64())
+}
 
 func withDirichlet(box core.Box, a, f, g core.Field) core.Problem {
 	return core.Problem{
@@ -222,21 +224,21 @@ func traps() []known {
 
 func knownProblems(seed uint64) []known {
 	random, list := rand.New(rand.NewPCG(seed, 0)), traps()
-	add := func(count int, loosest, tightest float64, draw func() known) {
+	add := func(count int, tightest float64, draw func() known) {
 		for i := range count {
 			k := draw()
-			if k.tol = logUniform(random, tightest, loosest); i%3 == 2 && tightest < 1e-5 {
+			if k.tol = logUniform(random, tightest, 1e-2); i%3 == 2 && tightest < 1e-5 {
 				k.gradTol = 10 * k.tol
 			}
 			list = append(list, k)
 		}
 	}
-	add(10, 1e-2, 1e-8, func() known { return manufactured(random, 1) })
-	add(10, 1e-2, 1e-7, func() known { return manufactured(random, 2) })
-	add(2, 1e-2, 1e-4, func() known { return manufactured(random, 3) })
-	add(10, 1e-2, 1e-7, func() known { return medium(random, false) })
-	add(8, 1e-2, 1e-4, func() known { return medium(random, true) })
-	add(3, 1e-2, 2e-3, func() known { return inclusion(random) })
+	add(10, 1e-8, func() known { return manufactured(random, 1) })
+	add(10, 1e-7, func() known { return manufactured(random, 2) })
+	add(2, 1e-4, func() known { return manufactured(random, 3) })
+	add(10, 1e-7, func() known { return medium(random, false) })
+	add(8, 1e-4, func() known { return medium(random, true) })
+	add(3, 2e-3, func() known { return inclusion(random) })
 	return list
 }
 

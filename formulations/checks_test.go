@@ -47,7 +47,7 @@ func TestBindRefusesProblemsWithoutASolution(t *testing.T) {
 			t.Fatal(err)
 		}
 		_, err = mixed.Bind(t.Context(), &core.Run{Job: core.Job{Problem: problem}, Survey: survey})
-		if _, input := errors.AsType[*core.InputError](err); c.want == "" && err != nil || c.want != "" && !(input && strings.Contains(err.Error(), c.want)) {
+		if _, input := errors.AsType[*core.InputError](err); c.want == "" && err != nil || c.want != "" && (!input || !strings.Contains(err.Error(), c.want)) {
 			t.Errorf("%s: got %v, want %q", name, err, c.want)
 		}
 	}

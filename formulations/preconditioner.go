@@ -3,37 +3,92 @@ package formulations
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/lattice"
 	"github.com/pde/pde/internal/multigrid"
 )
 
-// lowOrderSolver returns multigrid for finite differences on the nodes, with the local means of a's diagonal, which
-// is given with its quadrature weights. In terms of nodal values that operator has the lattice's energy to within a
-// factor of about 3, at any size. It also returns the contrast of those means.
-func (r *ritz) lowOrderSolver(a *tensorField) (solver *multigrid.Solver, contrast float64) {
-	shape := r.nodes.Grid().Shape()
-	atNodes := r.eachAxis(func(k int, axis lattice.Axis) *core.Band {
-		return r.rules[k].Means(r.nodes[k].Points, 1/float64(axis))
-	})
-	links := make([][]float64, r.dim)
+// steepContrast is the ratio of a's tail-weighted mean to its local mean from which the tails need handling.
+const steepContrast = 30
+
+// setPreconditioner builds multigrid for finite differences on the nodes, with the local means of a's diagonal. In
+// terms of nodal values that operator has the lattice's energy to within a factor of about 3, at any size.
+//
+// Beside a much stiffer material it has not: a cardinal function's tail reaches into it. The preconditioner is then
+// a sum. That multigrid serves functions whose tails are filtered off, and a second one, for which a is spread as the
+// tails are, serves the rest.
+//
+// a comes with its quadrature weights. setPreconditioner returns the contrast of its means.
+func (r *ritz) setPreconditioner(a *tensorField) (contrast float64) {
+	atNodes := r.eachAxis(func(k int, axis lattice.Axis) *core.Band { return r.rules[k].Means(r.nodes[k].Points, 1/float64(axis)) })
+	means := make([][]float64, r.dim)
 	for k, axis := range r.axes {
-		// The link from node i to node i + 1 has the conductance a·(the node's cross-section)/length.
-		x := r.nodes[k].Points
-		between := lattice.Rule{Points: slices.Clone(x), Weights: make([]float64, len(x))}
-		for i := range x[1:] {
-			between.Points[i], between.Weights[i] = (x[i]+x[i+1])/2, 1/(x[i+1]-x[i])
+		means[k] = r.times(replaced(atNodes, k, r.rules[k].Means(r.links(k).Points, 1/float64(axis))), a.entry[k][k])
+		contrast = max(contrast, slices.Max(means[k])/slices.Min(means[k]))
+	}
+	if r.dim > 1 && contrast > steepContrast {
+		spread, steep := make([][]float64, r.dim), false
+		for k, local := range means {
+			spread[k] = r.times(r.sameOnEqualAxes(lattice.Axis.Spread), local)
+			for i := 0; i < len(local) && !steep; i++ {
+				steep = spread[k][i] > steepContrast*local[i]
+			}
 		}
-		means := r.times(replaced(atNodes, k, r.rules[k].Means(between.Points, 1/float64(axis))), a.entry[k][k])
-		contrast = max(contrast, slices.Max(means)/slices.Min(means))
-		geometry := slices.Clone(r.nodes)
-		geometry[k] = between
-		links[k] = geometry.Weigh(means, r.metric(k, k))
+		if steep {
+			filter := r.sameOnEqualAxes(lattice.Axis.Localise)
+			r.filter, r.filterBack = r.operator(core.TensorTerm{Inner: filter}), r.operator(core.TensorTerm{Inner: transposed(filter)})
+			r.tails = r.multigrid(spread)
+		}
 	}
+	r.lowOrder = r.multigrid(means)
+	return contrast
+}
+
+// Precondition implements [core.QuadraticForm].
+func (r *ritz) Precondition(residual, z []float64) error {
+	defer r.mask(z)
+	if r.tails == nil {
+		r.lowOrder.Cycle(residual, z)
+		return nil
+	}
+	filtered, correction := r.weights, r.forces // both are free between products
+	if err := r.filterBack.Apply(residual, filtered); err != nil {
+		return err
+	}
+	r.mask(filtered)
+	r.lowOrder.Cycle(filtered, correction)
+	r.mask(correction)
+	if err := r.filter.Apply(correction, z); err != nil {
+		return err
+	}
+	r.tails.Cycle(residual, correction)
+	floats.Add(z, correction)
+	return nil
+}
+
+// links returns the middle and the inverse length of the link from each node to the next along an axis.
+func (r *ritz) links(axis int) lattice.Rule {
+	x := r.nodes[axis].Points
+	links := lattice.Rule{Points: slices.Clone(x), Weights: make([]float64, len(x))}
+	for i := range x[1:] {
+		links.Points[i], links.Weights[i] = (x[i]+x[i+1])/2, 1/(x[i+1]-x[i])
+	}
+	return links
+}
+
+// multigrid turns a on the links of each axis into their conductances, a·(the node's cross-section)/length.
+func (r *ritz) multigrid(a [][]float64) *multigrid.Solver {
 	if r.failed() {
-		return nil, 1
+		return nil
 	}
-	return multigrid.New(shape, links, r.ground(links)), contrast
+	for k := range a {
+		geometry := slices.Clone(r.nodes)
+		geometry[k] = r.links(k)
+		geometry.Weigh(a[k], r.metric(k, k))
+	}
+	return multigrid.New(r.nodes.Grid().Shape(), a, r.ground(a))
 }
 
 // ground returns each node's conductance to the outside: α on Robin faces, and on Dirichlet faces one so large that
@@ -47,7 +102,7 @@ func (r *ritz) ground(links [][]float64) []float64 {
 		k, on, nodes := face.Axis(), r.nodes.OnFace(face), lattice.FaceIndices(shape, face)
 		switch c.Kind {
 		case core.Dirichlet:
-			inward := face.Side() * core.Grid(r.nodes.Grid()[:k]).Len()
+			inward := face.Side() * r.nodes.Grid()[:k].Len()
 			for _, node := range nodes {
 				ground[node] += firmly * links[k][node-inward]
 			}

@@ -28,7 +28,8 @@ type ritz struct {
 	cardinal []*core.Band
 
 	toWeights, stiffness, toNodes core.Operator
-	lowOrder                      *multigrid.Solver
+	filter, filterBack            core.Operator // nil unless tails is there
+	lowOrder, tails               *multigrid.Solver
 	weights, forces               []float64
 }
 
@@ -50,7 +51,7 @@ func (s *system) LatticeBytes(cells []int) float64 {
 	if s.survey.Curved || s.survey.RoughData {
 		fields += 10
 	}
-	return bands + 8*(fields*points+40*nodes)
+	return bands + 8*(fields*points+50*nodes)
 }
 
 // OnLattice implements [core.LatticeSystem].
@@ -59,8 +60,7 @@ func (s *system) OnLattice(ctx context.Context, engine core.TensorEngine, cells 
 	r.start = r.times(r.interpolation(), r.nodalValues(u))
 	load, robin := r.loadAndRobinTerms()
 	a := r.weighed(r.coefficient())
-	var contrast float64
-	r.lowOrder, contrast = r.lowOrderSolver(a)
+	contrast := r.setPreconditioner(a)
 	// A cut inverse is a change of basis like any other. Its ripple only has to cost less energy than the smoothest mode.
 	ripple := 0.03 / (float64(slices.Max(cells)) * math.Sqrt(contrast))
 	r.cardinal = r.sameOnEqualAxes(func(a lattice.Axis) *core.Band { return a.Interpolation(ripple) })
@@ -173,12 +173,6 @@ func (r *ritz) Apply(x, y []float64) error {
 	return r.toNodes.Apply(r.forces, y)
 }
 
-func (r *ritz) Precondition(residual, z []float64) error {
-	r.lowOrder.Cycle(residual, z)
-	r.mask(z)
-	return nil
-}
-
 func (r *ritz) RMS(x []float64) float64 { return math.Sqrt(r.nodes.Dot(x, x)) }
 
 func (r *ritz) Network(x []float64) (core.Network, error) {
@@ -193,7 +187,7 @@ func (r *ritz) Network(x []float64) (core.Network, error) {
 }
 
 func (r *ritz) Close() (err error) {
-	for _, operator := range []core.Operator{r.toWeights, r.stiffness, r.toNodes} {
+	for _, operator := range []core.Operator{r.toWeights, r.stiffness, r.toNodes, r.filter, r.filterBack} {
 		if operator != nil {
 			err = errors.Join(err, operator.Close())
 		}

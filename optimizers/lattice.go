@@ -136,17 +136,19 @@ func (r *refinement) Estimate() (core.Accuracy, bool) {
 	return r.levels[r.chosen].estimate, r.levels[r.chosen].measured
 }
 
-// met needs three levels, since two do not show how fast they converge, and with corners four.
-// It trusts an extrapolated estimate only
+// met needs three levels, since two do not show how fast they converge. It trusts an extrapolated estimate only
 // where measuring would be costly.
 func (r *refinement) met() bool {
-	if len(r.levels) < 3 || len(r.levels) < 4 && r.cornered() || !r.resolves(r.levels[r.chosen].cells) || r.chosen == len(r.levels)-1 && r.cheap() {
+	if len(r.levels) < 3 || !r.resolves(r.levels[r.chosen].cells) || r.chosen == len(r.levels)-1 && r.cheap() {
 		return false
 	}
 	// At jumps the error lies in thin layers, so its norm over a sample of points scatters. Leave room if that is cheap.
 	allowed := 1.0
 	if r.run.Survey.Rough && r.system.LatticeBytes(r.level(-1).cells) < min(cheapBytes, float64(r.run.Memory)/20) {
 		allowed = 0.5
+	}
+	if r.cornered() && len(r.levels) == 3 { // too few to show a corner's order
+		allowed = 0.4
 	}
 	return r.levels[r.chosen].estimate.Excess(r.run.Target) <= allowed
 }

@@ -78,7 +78,7 @@ func (r *refinement) ratio(i int) float64 {
 	var sum, shares float64
 	for k, share := range r.level(i).change.byAxis {
 		share = share*share + 1e-100
-		sum, shares = sum+share*math.Abs(math.Log(float64(r.level(i).cells[k])/float64(r.level(i-1).cells[k]))), shares+share
+		sum, shares = sum+share*math.Abs(math.Log(float64(r.level(i).cells[k])/float64(r.level(i - 1).cells[k]))), shares+share
 	}
 	return max(math.Exp(sum/shares), 1.1)
 }

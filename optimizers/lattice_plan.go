@@ -92,9 +92,7 @@ func (r *refinement) next() []int {
 	wanted := r.firstGuess()
 	switch {
 	case len(r.levels) == 0:
-		if !r.cornered() { // there a lattice must resolve the cells to show anything
-			floats.Scale(1/leastSlowRatio, wanted)
-		}
+		floats.Scale(1/leastSlowRatio, wanted)
 	case len(r.levels) == 1 && r.run.Survey.Rough, !r.resolves(r.level(-1).cells) && len(r.levels) > 1:
 		for k, n := range r.level(-1).cells {
 			wanted[k] = max(wanted[k], leastSlowRatio*float64(n))
@@ -105,7 +103,7 @@ func (r *refinement) next() []int {
 	cells := make([]int, len(wanted))
 	for k, n := range wanted {
 		if cells[k] = max(lattice.FewestCells, int(min(math.Ceil(n), mostCells))); r.cornered() {
-			cells[k] = aligned(cells[k], r.run.Problem.Domain.ToUnit(r.run.Survey.Jumps)[k])
+			cells[k] = aligned(cells[k], len(cells), r.run.Problem.Domain.ToUnit(r.run.Survey.Jumps)[k])
 		}
 	}
 	return cells
@@ -114,10 +112,10 @@ func (r *refinement) next() []int {
 // aligned returns a number of cells near n that puts every other centre on some planes of the unit interval, if there
 // is one. The error at a corner depends on where it falls among the centres and the quadrature points, whose pattern
 // repeats every two cells, and would otherwise be erratic.
-func aligned(n int, planes []float64) int {
-	const closeEnough, mostTried = 0.04, 2000
+func aligned(n, dim int, planes []float64) int {
+	const closeEnough, mostTried, mostCost = 0.04, 2000, 1.7
 	pairs := (n + 1) / 2
-	for step := range min(pairs/3+1, mostTried) {
+	for step := range min(int(float64(pairs)*(math.Pow(mostCost, 1/float64(dim))-1))+1, mostTried) {
 		for _, m := range []int{pairs + step, pairs - step/4} {
 			if !slices.ContainsFunc(planes, func(x float64) bool { return math.Abs(math.Remainder(x*float64(m), 1)) > closeEnough }) {
 				return 2 * m
@@ -132,11 +130,12 @@ func aligned(n int, planes []float64) int {
 func (r *refinement) refined() []float64 {
 	finest, orders, survey := r.level(-1), r.orders(), r.run.Survey
 	least, growth := leastSlowRatio, r.growthNeeded(finest.estimate, 1)
-	if orders.U < 4 && r.cheap() {
+	switch {
+	case orders.U < 4 && r.cheap():
 		least = 2 // slow convergence is often erratic too, and a much finer lattice measures it best
-	} else if survey.Rough && r.system.LatticeBytes(finest.cells) > 10*cheapBytes {
+	case survey.Rough && r.system.LatticeBytes(finest.cells) > 10*cheapBytes:
 		least = leastRatio
-	} else if orders.U >= 3 {
+	case orders.U >= 3:
 		// Such orders are the start of exponential convergence, where the order grows in proportion to the cells.
 		least, growth = leastRatio, 1+math.Log(growth)/1.15
 	}

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/pde/pde"
@@ -98,6 +99,35 @@ func TestTheBoundHoldsForAdam(t *testing.T) {
 			if bound < energy || epochs == "40" && bound > 30*energy || result.Report.Estimate != nil {
 				t.Errorf("%s after %s epochs: the energy error is %g and its bound %g", k.name, epochs, energy, bound)
 			}
+		}
+	}
+}
+
+// impatient is a context that ends once it has been asked so many times.
+type impatient struct {
+	context.Context
+	left *atomic.Int64
+}
+
+func (c impatient) Err() error {
+	if c.left.Add(-1) < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestALatticeSolveStopsCleanlyAtAnyPoint(t *testing.T) {
+	problem := loadExample(t, "disc", "solver.tol=0.1", "boundary.xmin={robin={alpha=1,value=0}}")
+	problem.Exact = nil
+	for asked := int64(0); ; asked += 1 + asked/6 {
+		ctx := impatient{context.Background(), new(atomic.Int64)}
+		ctx.left.Store(asked)
+		_, err := pde.Solve(ctx, problem, pde.Options{})
+		if err == nil && asked > 100 {
+			return
+		}
+		if !errors.Is(err, context.Canceled) {
+			t.Fatalf("after %d questions: got %v, want the context's error", asked, err)
 		}
 	}
 }

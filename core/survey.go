@@ -30,6 +30,8 @@ type Survey struct {
 	// Jumps holds, for each axis, the ascending positions in the user's units of the planes normal to it on some
 	// part of which a field jumps. They include all [CellField.Edges], exactly.
 	Jumps [][]float64
+	// Contrast is the typical ratio of the coefficient across those planes; 0 if it was not seen to jump there.
+	Contrast float64
 }
 
 // Layered reports whether all jumps lie on parallel planes, so that no two meet in a corner.
@@ -94,7 +96,7 @@ func NewSurvey(ctx context.Context, p *Problem, specs []FieldSpec, scale float64
 		s.Jumps[k] = mergePlanes(s.Jumps[k], edges[k], p.Domain.Min[k], p.Domain.Max[k])
 		slices.SortStableFunc(s.Peaks[k], func(a, b Peak) int { return cmp.Compare(a.Wavenumber, b.Wavenumber) })
 	}
-	return s, nil
+	return s, s.measureContrast(p.Domain, subjects(p, specs))
 }
 
 func subjects(p *Problem, specs []FieldSpec) []subject {

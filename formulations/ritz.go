@@ -61,6 +61,9 @@ func (s *system) OnLattice(ctx context.Context, engine core.TensorEngine, cells 
 	load, robin := r.loadAndRobinTerms()
 	a := r.weighed(r.coefficient())
 	contrast := r.setPreconditioner(a)
+	if r.failed() {
+		return nil, errors.Join(r.err, r.Close())
+	}
 	// A cut inverse is a change of basis like any other. Its ripple only has to cost less energy than the smoothest mode.
 	ripple := 0.03 / (float64(slices.Max(cells)) * math.Sqrt(contrast))
 	r.cardinal = r.sameOnEqualAxes(func(a lattice.Axis) *core.Band { return a.Interpolation(ripple) })

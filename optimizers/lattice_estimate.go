@@ -103,7 +103,11 @@ func (r *refinement) orders() core.Accuracy {
 		// A corner's error is erratic and may hide in u's changes, but shows in the gradient's. Where a corner sets
 		// that order, u has only twice as much.
 		back := min(3, len(r.levels)-2)
-		grad := r.order(ofGradient, back, 0.1, 0.5)
+		slowest := 0.1
+		if !survey.Curved && survey.Contrast > 0 { // the corner of a chequerboard is the worst (Kellogg)
+			slowest = min(max(4/math.Pi*math.Atan(1/math.Sqrt(survey.Contrast)), slowest), 0.5)
+		}
+		grad := r.order(ofGradient, back, slowest, 0.5)
 		most := 2*grad + 4*max(0, grad-0.3)
 		return core.Accuracy{U: min(r.order(ofU, 1, 1.5*grad, most), r.order(ofU, back, 1.5*grad, most)), Grad: grad}
 	case survey.Rough:
@@ -159,7 +163,7 @@ func (r *refinement) assess() {
 		estimate.Grad *= shared
 		extraSafety := 1.3
 		if r.cornered() {
-			extraSafety = 1.5 // the order is less sure
+			extraSafety = 1.5 + max(0, 1-orders.U)/2 // the order is less sure, and matters more the lower it is
 		}
 		coarse.estimate = estimate
 		fine.estimate = core.Accuracy{U: max(fine.change.floor, extraSafety*q.U*estimate.U), Grad: q.Grad * estimate.Grad}

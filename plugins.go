@@ -18,7 +18,9 @@ type PluginListing = plugins.Listing
 func PluginNames() []string { return plugins.Names() }
 
 // Plugins runs the named plugins just long enough for each to describe itself.
-func Plugins(ctx context.Context, names ...string) []PluginListing { return plugins.List(ctx, names...) }
+func Plugins(ctx context.Context, names ...string) []PluginListing {
+	return plugins.List(ctx, names...)
+}
 
 // pluginSource is a running plugin that supplies a field of a problem.
 type pluginSource struct {

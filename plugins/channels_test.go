@@ -2,6 +2,7 @@ package plugins_test
 
 import (
 	"math"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -14,7 +15,9 @@ import (
 
 func usePython(t *testing.T) {
 	t.Helper()
-	works := func(python string) bool { return exec.Command(python, "-c", "import grpc, google.protobuf").Run() == nil }
+	works := func(python string) bool {
+		return exec.Command(python, "-c", "import grpc, google.protobuf").Run() == nil
+	}
 	if !slices.ContainsFunc([]string{"/usr/bin/python3", "python3"}, works) {
 		t.Skip("no Python has grpcio and protobuf")
 	}
@@ -87,4 +90,19 @@ func logs(v []float64) []float64 {
 		out[i] = math.Log(v[i])
 	}
 	return out
+}
+
+func TestChannelsRunFromTheirWrapper(t *testing.T) {
+	usePython(t)
+	dir := t.TempDir()
+	if output, err := exec.Command("go", "build", "-o", dir, "./cmd/pde-plugin-channels").CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, output)
+	}
+	list := command(t, "list channels $PDE_PLUGIN_PATH="+dir)
+	list.Env = append(list.Env, "PATH="+os.Getenv("PATH"), "PDE_PLUGIN_TIMEOUT=1m")
+	// A module in the current folder must not be imported.
+	if err := os.WriteFile(filepath.Join(list.Dir, "grpc.py"), []byte("raise SystemExit(9)"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	expect(t, list, 0, "plugin channels 1.0.0", "wavelength")
 }

@@ -20,7 +20,7 @@ const (
 	prefix       = "pde-plugin-"
 	pathVariable = "PDE_PLUGIN_PATH"
 	// listPatience is how long List waits for a description.
-	listPatience = 3 * time.Second
+	listPatience = 5 * time.Second
 )
 
 // validName keeps a name from being a path or a command.

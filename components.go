@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/devices/cuda"
 	"github.com/pde/pde/optimizers"
 
 	// The shipped components register themselves.
@@ -22,6 +23,9 @@ const (
 	defaultFormulation = "mixed"
 	defaultDevice      = "cpu"
 )
+
+// ErrNoCUDA is wrapped by the error of a solve on the device cuda, in a program that was built without the driver.
+var ErrNoCUDA = cuda.ErrNotLinked
 
 // paperMethod is the optimizer of the paper, and the one that is sparsified unless the user says otherwise.
 const paperMethod = "adam"

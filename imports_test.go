@@ -28,6 +28,11 @@ func mayImport(from, to string) bool {
 	return from == "examples" // they are users of the module
 }
 
+// linksDriver is the one exception: the root cannot import the driver, without which a program would not start.
+func linksDriver(file, imported string) bool {
+	return filepath.ToSlash(file) == "cmd/pde-cuda/main.go" && imported == "/devices/cuda/libcuda"
+}
+
 func topFolder(path string) string {
 	top, _, _ := strings.Cut(filepath.ToSlash(filepath.Clean(path)), "/")
 	return top
@@ -49,7 +54,7 @@ func TestImportRule(t *testing.T) {
 			return err
 		}
 		for _, spec := range file.Imports {
-			if rest, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), module); ours {
+			if rest, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), module); ours && !linksDriver(path, rest) {
 				if checked++; !mayImport(from, topFolder("."+rest)) {
 					t.Errorf("%s must not import %s", path, spec.Path.Value)
 				}

@@ -26,17 +26,22 @@ const (
 	exitInterrupted = 130
 )
 
-// Main runs the process's command line and returns its exit code.
+// Main runs the process's command line and returns its exit code. For the device cuda it hands the process over to the
+// program's twin, NAME-cuda, if that is installed.
 func Main() int {
 	// The heap is large arrays without pointers. Collecting them costs little, and far less than touching new memory.
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(30)
 	}
-	return Run(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
+	return run(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr, handOver)
 }
 
 // Run runs a command line, without the program's name, and returns its exit code.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	return run(ctx, args, stdin, stdout, stderr, func(err error) error { return err })
+}
+
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer, withoutCUDA func(error) error) int {
 	started := false
 	root := &cobra.Command{
 		Use:           "pde",
@@ -56,6 +61,9 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return exitDone
+	}
+	if errors.Is(err, pde.ErrNoCUDA) {
+		err = withoutCUDA(err)
 	}
 	fmt.Fprintln(stderr, "pde:", err)
 	if !started {

@@ -24,3 +24,17 @@ func (set instructions) kernel(m, n, k int, a *float64, aRow, aCol int, b *float
 		gemmAVX2(m, n, k, a, aRow, aCol, b, bRow, c, cRow, add)
 	}
 }
+
+// Spin keeps a core at its peak for a millisecond or so, and returns the double-precision operations done.
+func Spin() float64 {
+	const rounds, perLane = 1 << 19, 2 * 12
+	switch best {
+	case avx512:
+		spinAVX512(rounds)
+		return rounds * perLane * 8
+	case avx2:
+		spinAVX2(rounds)
+		return rounds * perLane * 4
+	}
+	return 0
+}

@@ -7,3 +7,6 @@ const best = portable
 func (instructions) kernel(_, _, _ int, _ *float64, _, _ int, _ *float64, _ int, _ *float64, _ int, _ bool) {
 	panic("simd: this build has no vector kernel")
 }
+
+// Spin returns 0: without vector kernels the peak is not measured.
+func Spin() float64 { return 0 }

@@ -9,3 +9,7 @@ func gemmAVX512(m int, n int, k int, a *float64, aRow int, aCol int, b *float64,
 
 //go:noescape
 func gemmAVX2(m int, n int, k int, a *float64, aRow int, aCol int, b *float64, bRow int, c *float64, cRow int, add bool)
+
+func spinAVX512(rounds int)
+
+func spinAVX2(rounds int)

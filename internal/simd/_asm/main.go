@@ -13,7 +13,27 @@ func main() {
 	ConstraintExpr("!purego")
 	(&product{name: "gemmAVX512", lanes: 8, heights: []int{8, 4, 2, 1}, registers: reg.Vector.Registers()}).write()
 	(&product{name: "gemmAVX2", lanes: 4, heights: []int{6, 4, 2, 1}, registers: reg.Vector.Registers()}).write()
+	spin("spinAVX512", ZMM)
+	spin("spinAVX2", YMM)
 	Generate()
+}
+
+// spin repeats twelve independent multiply-adds, which is all that a core can do.
+func spin(name string, vector func() reg.VecVirtual) {
+	TEXT(name, NOSPLIT, "func(rounds int)")
+	rounds, registers := parameter("rounds"), make([]reg.VecVirtual, 13)
+	for i := range registers {
+		registers[i] = vector()
+		VXORPD(registers[i], registers[i], registers[i])
+	}
+	Label("round")
+	for _, sum := range registers[1:] {
+		VFMADD231PD(registers[0], registers[0], sum)
+	}
+	DECQ(rounds)
+	JG(LabelRef("round"))
+	VZEROUPPER()
+	RET()
 }
 
 // product walks C in panels two vectors wide, and down each panel in tiles whose sums stay in registers.

@@ -1,0 +1,193 @@
+package main
+
+import (
+	"context"
+	_ "embed"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/pde/pde"
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/timing"
+)
+
+//go:embed layout.txt
+var layout string
+
+var labels = map[string]string{"paper": "paper recipe", "adam": "default Adam", "lattice": "lattice", "budget": "lattice, budget"}
+
+var examples = []string{"ex1", "ex2", "ex3", "ex4", "ex5", "ex6", "ex7", "ex8"}
+
+func (s study) reproduce(ctx context.Context) error {
+	if err := s.solveAll(ctx); err != nil {
+		return err
+	}
+	all, err := s.scoreAll(ctx)
+	if err != nil {
+		return err
+	}
+	if err := s.drawCurves(ctx); err != nil {
+		return err
+	}
+	convergence, err := s.convergence(all)
+	if err != nil {
+		return err
+	}
+	fmt.Println("writing", s.page)
+	return timing.WritePage(s.page, layout, map[string]string{
+		"machine": timing.Machine(), "ratios": all.ratios(), "rows": all.rows(), "slopes": all.slopes(), "epochs": all.epochs(),
+		"curves": curvesImage, "convergence": convergence, "rivals": rivalTable(),
+	})
+}
+
+func rowsOf(example string) []row {
+	return slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return r.example != example })
+}
+
+func count[T int | float64](n T) string {
+	if n == 0 {
+		return ""
+	}
+	return fmt.Sprint(int(n))
+}
+
+// measured marks an error that the reference is too coarse to tell from its own.
+func measured(e, uncertainty float64) string {
+	if e < uncertainty {
+		return timing.Error(e) + "†"
+	}
+	return timing.Error(e)
+}
+
+func (all results) rows() string {
+	var page strings.Builder
+	for _, example := range examples {
+		t := timing.NewTable("ε", "", "err2", "err∞", "H1", "err_u", "err_grad", "RBFs", "parameters", "CPU s")
+		for _, r := range rowsOf(example) {
+			t.Row(r.eps, "*quoted*", timing.Error(r.err2), timing.Error(r.errMax), timing.Error(r.errH1), timing.Error(r.errU), "", count(r.rbfs), "", "")
+			for _, variant := range variants {
+				label, seconds := labels[variant], timing.Seconds(all[r.name(variant)].process.CPUSeconds)
+				x := all[r.name(variant)]
+				if x.process.ExitCode != 0 {
+					label += fmt.Sprintf(" (exit code %d)", x.process.ExitCode)
+				}
+				if !x.ran {
+					label, seconds = label+" (not run)", ""
+				}
+				t.Row("", label, timing.Error(x.L2), timing.Error(x.Max), timing.Error(x.H1), measured(x.U, x.Uncertainty.U),
+					measured(x.Grad, x.Uncertainty.Grad), count(x.RBFs), count(x.Parameters), seconds)
+			}
+		}
+		fmt.Fprintf(&page, "### Example %s\n\n%s\n", example[2:], t)
+	}
+	return page.String()
+}
+
+// ratios sums up each example by the geometric mean and the largest of our figure over the paper's.
+func (all results) ratios() string {
+	t := timing.NewTable("example", "", "err2", "H1", "RBFs")
+	for _, example := range examples {
+		for _, variant := range []string{"paper", "adam", "budget"} {
+			var ratios [3][]float64
+			for _, r := range rowsOf(example) {
+				x := all[r.name(variant)]
+				for i, ratio := range []float64{x.L2 / r.err2, x.H1 / r.errH1, float64(x.RBFs) / float64(r.rbfs)} {
+					if x.scored && !math.IsInf(ratio, 0) {
+						ratios[i] = append(ratios[i], ratio)
+					}
+				}
+			}
+			cells := []string{example[2:], labels[variant], "", "", ""}
+			for i, list := range ratios {
+				if list != nil {
+					cells[2+i] = fmt.Sprintf("%.2g (%.2g)", stat.GeometricMean(list, nil), floats.Max(list))
+				}
+			}
+			t.Row(cells...)
+		}
+	}
+	return t.String()
+}
+
+func (all results) slopes() string {
+	quoted := []string{"0.693", "0.687", "0.683", "0.621", "1.560", "1.544", "", ""}
+	t := timing.NewTable("example", "*quoted*", labels["paper"], labels["adam"], labels["lattice"], labels["budget"])
+	for i, example := range examples {
+		cells := []string{example[2:], quoted[i]}
+		for _, variant := range variants {
+			var x, y []float64
+			for _, r := range rowsOf(example) {
+				if eps, err := strconv.ParseFloat(r.eps, 64); err == nil && all[r.name(variant)].RBFs > 0 {
+					x, y = append(x, -math.Log(eps)), append(y, math.Log(float64(all[r.name(variant)].RBFs)))
+				}
+			}
+			if cells = append(cells, ""); len(x) > 2 {
+				_, slope := stat.LinearRegression(x, y, nil, false)
+				cells[len(cells)-1] = fmt.Sprintf("%.2f", slope)
+			}
+		}
+		if len(rowsOf(example)) > 1 {
+			t.Row(cells...)
+		}
+	}
+	return t.String()
+}
+
+func (all results) epochs() string {
+	t := timing.NewTable("example", "ε", "GPU seconds, *quoted*", "CPU seconds", "ratio")
+	for _, r := range rows {
+		if x := all[r.name("paper")]; r.epochSeconds > 0 && x.scored {
+			ours := x.process.CPUSeconds / float64(x.report.Epochs)
+			t.Row(r.example[2:], r.eps, fmt.Sprint(r.epochSeconds), timing.Seconds(ours), fmt.Sprintf("%.0f", r.epochSeconds/ours))
+		}
+	}
+	return t.String()
+}
+
+// convergence tabulates ‖u^ε − u^0.05‖ for Example 8, as a root of the sum of squares over 100³ points.
+func (s study) convergence(all results) (string, error) {
+	axis := floats.Span(make([]float64, 100), 0.005, 0.995)
+	list, quoted := rowsOf("ex8"), []string{"59.2", "24.9", "9.9"}
+	t := timing.NewTable("ε", "*quoted*", labels["paper"], labels["adam"], labels["lattice"])
+	for i, r := range list[:len(quoted)] {
+		cells := []string{r.eps, quoted[i], "", "", ""}
+		for v, variant := range variants[:3] {
+			var u [][]float64
+			for _, name := range []string{r.name(variant), list[len(list)-1].name(variant)} {
+				if all[name].scored {
+					solution, err := pde.Open(filepath.Join(s.dir, name))
+					if err != nil {
+						return "", err
+					}
+					u = append(u, solution.OnGrid(0, core.Grid{axis, axis, axis})[0])
+				}
+			}
+			if len(u) == 2 {
+				cells[2+v] = fmt.Sprintf("%.3g", floats.Distance(u[0], u[1], 2))
+			}
+		}
+		t.Row(cells...)
+	}
+	return t.String(), nil
+}
+
+func rivalTable() string {
+	t := timing.NewTable("example", "ε", "err2", "H1", "parameters", "seconds an epoch")
+	each := func(figures [4]float64, format func(float64) string) string {
+		if figures[0] == 0 {
+			return ""
+		}
+		return strings.Join([]string{format(figures[0]), format(figures[1]), format(figures[2]), format(figures[3])}, ", ")
+	}
+	for _, r := range rivals {
+		t.Row(r.example[2:], r.eps, each(r.err2, timing.Error), each(r.errH1, timing.Error), each(r.parameters, count), each(r.epochSeconds, timing.Seconds))
+	}
+	return t.String()
+}

@@ -23,7 +23,7 @@ func mayImport(from, to string) bool {
 	case from == ".":
 		return slices.Contains(componentFolders, to)
 	case from == "cmd":
-		return to == "."
+		return to == "." || to == "examples" // for pde init
 	}
 	return from == "examples" // they are users of the module
 }

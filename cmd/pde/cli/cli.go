@@ -46,13 +46,14 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root := &cobra.Command{
 		Use:           "pde",
 		Short:         "Solve multiscale elliptic problems with sparse RBF networks",
-		Version:       pde.Version,
+		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		// Cobra has checked the commands, flags and arguments by now.
 		PersistentPreRun: func(*cobra.Command, []string) { started = true },
 	}
-	root.AddCommand(solveCommand(), evalCommand(), exportCommand(), plotCommand(), listCommand())
+	root.AddCommand(initCommand(), solveCommand(), sweepCommand(), evalCommand(), exportCommand(), plotCommand(), listCommand())
+	addCompletions(root)
 	root.SetFlagErrorFunc(suggestFlag)
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil for os.Args
 	root.SetIn(stdin)

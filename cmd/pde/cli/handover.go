@@ -10,7 +10,6 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/pde/pde"
 	"github.com/pde/pde/core"
 )
 
@@ -35,8 +34,8 @@ func handOver(absent error) error {
 		return core.Invalid("", "the device cuda needs an NVIDIA GPU and its driver, and %s did not start (%w):\n\n\t%s\n\n"+
 			"nvidia-smi shows whether they work. --device cpu needs neither", twin, err, said)
 	}
-	if !strings.HasSuffix(said, " "+pde.Version) {
-		return core.Invalid("", "this is version %s, but %s says %q; install both again, with -tags cuda", pde.Version, twin, said)
+	if !strings.HasSuffix(said, " "+version()) {
+		return core.Invalid("", "this is version %s, but %s says %q; install both again, with -tags cuda", version(), twin, said)
 	}
 	err = syscall.Exec(twin, append([]string{twin}, os.Args[1:]...), os.Environ())
 	return fmt.Errorf("handing over to %s: %w", twin, err)

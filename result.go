@@ -33,11 +33,12 @@ type Result struct {
 }
 
 // Save writes the model, the report, the history and a [Snapshot] into a folder, and replaces nothing until all are
-// on the disk. It then removes the checkpoint of a run that has finished.
+// on the disk. A kill leaves the old model or the new, with no file of the other; if the report is there, all are.
+// Save then removes the checkpoint of a run that has finished.
 func (r *Result) Save(dir string) error {
 	err := atomicfile.Write(dir,
-		atomicfile.File{Name: SnapshotFile, Write: func(w io.Writer) error { return r.snapshot.Write(w, r.Solution) }},
 		atomicfile.File{Name: ModelFile, Write: r.writeModel},
+		atomicfile.File{Name: SnapshotFile, Write: func(w io.Writer) error { return r.snapshot.Write(w, r.Solution) }},
 		atomicfile.File{Name: HistoryFile, Write: r.writeHistory},
 		atomicfile.File{Name: ReportFile, Write: r.Report.WriteJSON})
 	if err != nil || r.spentCheckpoint == "" {

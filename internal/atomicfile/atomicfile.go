@@ -10,6 +10,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
+	"time"
 )
 
 // File is a name with the means to write its contents.
@@ -18,25 +20,79 @@ type File struct {
 	Write func(io.Writer) error
 }
 
+const (
+	suffix = ".pde.tmp"
+	// abandonedAfter is how long a temporary file lies untouched before its writer, on whichever machine, counts as dead.
+	abandonedAfter = time.Hour
+)
+
+// rename is a variable so that a test can look at the folder between the steps.
+var rename = os.Rename
+
 // Write puts files into a folder, which it makes if need be. It replaces none until all are on the disk.
+//
+// Whenever it is killed, the folder has the first file, old or new, and no old file beside a new one. Others may be
+// missing, but if the last is there, all are. Write also removes the temporary files of writers killed long ago.
 func Write(dir string, files ...File) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	staged := make([]string, len(files))
+	removeAbandoned(dir)
+	staged, paths := make([]string, len(files)), make([]string, len(files))
 	for i, file := range files {
-		staged[i] = temporary(dir, file.Name)
+		staged[i], paths[i] = temporary(dir, file.Name), filepath.Join(dir, file.Name)
 		defer os.Remove(staged[i])
 		if err := stage(staged[i], file.Write); err != nil {
-			return fmt.Errorf("cannot write %s: %w", filepath.Join(dir, file.Name), cause(err))
+			return fmt.Errorf("cannot write %s: %w", paths[i], cause(err))
 		}
 	}
-	for i, file := range files {
-		if err := os.Rename(staged[i], filepath.Join(dir, file.Name)); err != nil {
+	if len(files) == 0 {
+		return nil
+	}
+	if err := replaceFirst(staged[0], paths); err != nil {
+		return err
+	}
+	for i := 1; i < len(files); i++ {
+		if err := rename(staged[i], paths[i]); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// replaceFirst removes the other paths, from the last backwards, and moves staged to the first. If it fails, as
+// on Windows when another program has a file open, it puts them back.
+func replaceFirst(staged string, paths []string) error {
+	if len(paths) == 1 {
+		return rename(staged, paths[0])
+	}
+	last, rest := paths[len(paths)-1], paths[:len(paths)-1]
+	if info, err := os.Lstat(last); err == nil && info.IsDir() {
+		return fmt.Errorf("cannot write %s: it is a folder", last)
+	}
+	aside := temporary(filepath.Split(last))
+	if err := rename(last, aside); errors.Is(err, fs.ErrNotExist) {
+		return replaceFirst(staged, rest)
+	} else if err != nil {
+		return err
+	}
+	if err := replaceFirst(staged, rest); err != nil {
+		return errors.Join(err, rename(aside, last))
+	}
+	_ = os.Remove(aside) // or else a later Write does
+	return nil
+}
+
+// removeAbandoned does what it can: a file that stays harms nothing.
+func removeAbandoned(dir string) {
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if name := entry.Name(); name[0] == '.' && strings.HasSuffix(name, suffix) {
+			if info, err := entry.Info(); err == nil && time.Since(info.ModTime()) > abandonedAfter {
+				_ = os.Remove(filepath.Join(dir, name))
+			}
+		}
+	}
 }
 
 // Probe reports why Write could not put the named files into a folder. It leaves nothing behind.
@@ -57,7 +113,7 @@ func Probe(dir string, names ...string) error {
 }
 
 func temporary(dir, name string) string {
-	return filepath.Join(dir, "."+name+"."+rand.Text()[:10]+".tmp")
+	return filepath.Join(dir, "."+name+"."+rand.Text()[:10]+suffix)
 }
 
 func stage(path string, write func(io.Writer) error) error {

@@ -17,14 +17,17 @@ type judge struct {
 	exact   *reference.Solution // nil if the problem states none
 	solver  *reference.Options  // nil if the reference solver is not to run
 
+	references  *ReferenceCache // may be nil
+	fingerprint string
+
 	snapshot   modelfile.Snapshot // of the problem, without a reference
 	exactField core.Field
 }
 
 // newJudge finds before the solve whatever would make the comparison impossible.
-func newJudge(ctx context.Context, p *plan, run *core.Run, check bool) (j judge, err error) {
-	j.problem = run.Problem
-	if check {
+func newJudge(ctx context.Context, p *plan, run *core.Run, options Options) (j judge, err error) {
+	j.problem, j.references, j.fingerprint = run.Problem, options.References, p.problem.Fingerprint
+	if options.Check {
 		if err := reference.Accepts(j.problem); err != nil {
 			return j, err
 		}
@@ -58,7 +61,7 @@ func (j judge) score(ctx context.Context, result *Result) (err error) {
 		return nil
 	}
 	began := time.Now()
-	truth, err := reference.Solve(ctx, j.problem, *j.solver)
+	truth, err := j.references.solve(ctx, j.fingerprint, j.problem, *j.solver)
 	if err != nil {
 		return fmt.Errorf("in the reference solver: %w", err)
 	}

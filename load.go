@@ -209,6 +209,7 @@ func (l *loader) readExact(table entry) error {
 	}
 	var err error
 	l.Exact, err = l.field(table.child("u"))
+	l.exactDigest = l.digest.Sum(nil)
 	return err
 }
 

@@ -27,6 +27,8 @@ type Problem struct {
 	named  map[string]core.Field // the [fields] table
 	places map[string]string     // for each dotted key, the file and line or the override that gave it
 
+	exactDigest []byte // the Fingerprint carried on over the [exact] table
+
 	plugins []*pluginSource
 	written []writtenField // the entries of a, where they are expressions
 }

@@ -25,6 +25,8 @@ type Options struct {
 	Start *core.Solution
 	// Check also runs the reference solver, and reports the errors against it.
 	Check bool
+	// References, if not nil, keeps the reference of Check for later solves of the same problem.
+	References *ReferenceCache
 	// Memory is the most bytes that the run may take; 0 means what the machine has free.
 	Memory int64
 	// Observe, if not nil, is told of every step.
@@ -60,11 +62,11 @@ func Solve(ctx context.Context, problem *Problem, options Options) (*Result, err
 	if err != nil {
 		return nil, problem.locate(err)
 	}
-	result, err := p.solve(ctx, run, keeper, options.Check, began)
+	result, err := p.solve(ctx, run, keeper, options, began)
 	return result, errors.Join(err, run.Close())
 }
 
-func (p *plan) solve(ctx context.Context, run *core.Run, keeper *checkpointer, check bool, began time.Time) (*Result, error) {
+func (p *plan) solve(ctx context.Context, run *core.Run, keeper *checkpointer, options Options, began time.Time) (*Result, error) {
 	var names []string
 	for _, unknown := range run.System.Unknowns() {
 		names = append(names, unknown.Name)
@@ -76,7 +78,7 @@ func (p *plan) solve(ctx context.Context, run *core.Run, keeper *checkpointer, c
 	if err := keeper.attach(run, p); err != nil {
 		return nil, err
 	}
-	judge, err := newJudge(ctx, p, run, check)
+	judge, err := newJudge(ctx, p, run, options)
 	if err != nil {
 		return nil, p.problem.locate(err)
 	}

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
@@ -53,7 +54,12 @@ func solveCommand() *cobra.Command {
 		Args:    oneArgument("the problem file"),
 		RunE:    func(command *cobra.Command, args []string) error { return s.run(command, args[0]) },
 	}
-	flags := command.Flags()
+	s.addFlags(command.Flags())
+	return command
+}
+
+// addFlags declares the flags that solve and sweep share.
+func (s *solver) addFlags(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	flags.StringArrayVar(&s.overrides, "set", nil, "set a parameter or a dotted key, `KEY=VALUE`: eps=0.05, solver.epochs=60")
 	for _, f := range settingFlags {
@@ -64,10 +70,10 @@ func solveCommand() *cobra.Command {
 	flags.BoolVar(&s.json, "json", false, "print the report in place of the summary")
 	flags.BoolVar(&s.options.Resume, "resume", false, "go on from the checkpoint in the folder")
 	flags.DurationVar(&s.options.Interval, "checkpoint-every", 30*time.Second, "the time `D` between checkpoints")
-	return command
 }
 
-func (s *solver) run(command *cobra.Command, path string) (err error) {
+// readFlags checks the flags, and puts those that are settings into the options.
+func (s *solver) readFlags(command *cobra.Command) error {
 	if s.options.Interval <= 0 {
 		return core.Invalid("--checkpoint-every", "must be a positive time, not %v", s.options.Interval)
 	}
@@ -80,15 +86,30 @@ func (s *solver) run(command *cobra.Command, path string) (err error) {
 			s.options.Settings[settingKey(f.name)] = flag.Value.String()
 		}
 	}
+	return nil
+}
+
+// limitThreads holds the whole process to a run's thread count, until the returned function is called.
+func limitThreads(problem *pde.Problem, options pde.Options) (restore func()) {
+	threads, err := strconv.Atoi(cmp.Or(options.Settings["threads"], problem.Settings["threads"]))
+	if err != nil || threads <= 0 {
+		return func() {}
+	}
+	before := runtime.GOMAXPROCS(min(threads, runtime.NumCPU()))
+	return func() { runtime.GOMAXPROCS(before) }
+}
+
+func (s *solver) run(command *cobra.Command, path string) (err error) {
+	if err := s.readFlags(command); err != nil {
+		return err
+	}
 	problem, err := pde.Load(path, s.overrides...)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, problem.Close()) }()
 	s.options.Dir = cmp.Or(s.options.Dir, problem.Name+".out")
-	if threads, err := strconv.Atoi(cmp.Or(s.options.Settings["threads"], problem.Settings["threads"])); err == nil && threads > 0 {
-		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(min(threads, runtime.NumCPU())))
-	}
+	defer limitThreads(problem, s.options)()
 	checkpoint := filepath.Join(s.options.Dir, pde.CheckpointFile)
 	if _, err := os.Stat(checkpoint); err == nil && !s.options.Resume {
 		command.PrintErrf("starting afresh; --resume would go on from %s\n", checkpoint)

@@ -18,8 +18,10 @@ var (
 	// Mirror, if not 0, runs blocks and threads from last to first, and guards the start of new allocations in
 	// place of their end.
 	Mirror = variable("mirror")
-	// Capacity is the GPU's memory, and Bytes what is allocated.
-	Capacity, Bytes = variable("capacity"), variable("bytes")
+	// Capacity is the GPU's memory.
+	Capacity = variable("capacity")
+	// Bytes is what is allocated.
+	Bytes = variable("bytes")
 	// Handles counts the contexts and modules that are alive.
 	Handles = variable("handles")
 	// Abandoned counts the allocations and modules that went only with their context.

@@ -291,6 +291,9 @@ func trueErrors(t *testing.T, k known, s *core.Solution) (errors core.Accuracy, 
 // After success the error is within the tolerance, the estimates are within a factor 3 of the errors unless those
 // are at rounding level, and the bound is above the energy error.
 func TestTheLatticeIsHonest(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is many solves")
+	}
 	for i, k := range knownProblems(*honestySeed) {
 		t.Run(fmt.Sprint(i, " ", k.name), func(t *testing.T) {
 			t.Parallel()

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/examples"
 )
 
 const plateFile = `[parameters]
@@ -203,6 +204,13 @@ func TestProblemClosesItsFieldsOnce(t *testing.T) {
 func FuzzLoad(f *testing.F) {
 	f.Add(plateFile, "domain.x=[0,2*pi]")
 	f.Add(plateFile, "boundary.all={robin={alpha=x,value=1}}")
+	for _, name := range []string{"ex7", "wall", "tensor", "insulated", "disc", "paper/ex8"} {
+		text, err := examples.Files.ReadFile(name + ".toml")
+		if err != nil {
+			f.Fatal(err)
+		}
+		f.Add(string(text), "solver.seed=1")
+	}
 	f.Fuzz(func(t *testing.T, text, override string) {
 		p, err := loadText("fuzz.toml", text, []string{override})
 		if err != nil {

@@ -8,6 +8,9 @@ import (
 
 // The paper's Example 1 at ε = 0.1 has 38 of 200 RBFs left, an err2 of 6.7e-5 and an H1 error of 8.6e-4.
 func TestPaperRecipeBehavesAsPublished(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is a long training")
+	}
 	problem, err := pde.Load("examples/paper/ex1.toml", "eps=0.1")
 	if err != nil {
 		t.Fatal(err)

@@ -147,7 +147,10 @@ func TestNames(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, seed := range []string{"2 + sin(2*pi*x/eps)", "0 < x <= 1 and not (y > .5) ? x² : max(1.5D-3, -y % 2)", "x // [0];\xff"} {
+	for _, seed := range []string{
+		"2 + sin(2*pi*x/eps)", "0 < x <= 1 and not (y > .5) ? x² : max(1.5D-3, -y % 2)", "x // [0];\xff",
+		"exp(-x^2)**-y / sqrt(abs(floor(1e3*x)))", "(x > 0)*2 || !(y == 2) && x != 1_000", "np.sin(2pi) − 3×π", "let a = 0x1f; a | min('s')",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -21,6 +21,17 @@ var localMPI = []string{
 	"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
 }
 
+// mpirun launches two tasks. It listens on every interface whatever it is told, so where the system allows, it gets a
+// network of its own that has only loopback.
+func mpirun(t *testing.T) []string {
+	launcher := strings.Fields("mpirun --oversubscribe --bind-to none --host localhost:2 -n 2")
+	if err := exec.Command("unshare", "--net", "ip", "link", "set", "lo", "up").Run(); err != nil {
+		t.Logf("mpirun has no network of its own: %v", err)
+		return launcher
+	}
+	return append([]string{"unshare", "--net", "sh", "-c", `ip link set lo up && exec "$@"`, "sh"}, launcher...)
+}
+
 func sweepInto(t *testing.T, dir string, launcher ...string) *exec.Cmd {
 	args := slices.Concat(launcher, strings.Fields("pde sweep ../../../examples/ex1.toml --vary eps=1,0.5 --vary seed=0,1 --method adam "+
 		"--set solver.epochs=20 --set solver.rbfs=8 --checkpoint-every 1ms --check --out"))
@@ -73,7 +84,7 @@ func TestSweepUnderMPIAfterAKillEqualsOneProcess(t *testing.T) {
 	}
 	_, _ = victim.Process.Kill(), victim.Wait()
 
-	got, said := timelessTable(t, dir, "mpirun", "--oversubscribe", "--bind-to", "none", "--host", "localhost:2", "-n", "2")
+	got, said := timelessTable(t, dir, mpirun(t)...)
 	if !strings.Contains(said, "task 1 of 2, by Open MPI, has 2 of 4") || strings.Count(said, " 0 finished earlier") != 1 {
 		t.Errorf("the tasks did not share the runs, or did not skip any:\n%s", said)
 	}

@@ -34,6 +34,9 @@ func solveExample(t *testing.T, options pde.Options, name string, overrides ...s
 }
 
 func TestAToleranceOutOfReachIsAShortfall(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	for cause, run := range map[string]struct {
 		example string
 		options pde.Options
@@ -50,6 +53,9 @@ func TestAToleranceOutOfReachIsAShortfall(t *testing.T) {
 }
 
 func TestIterationsDoNotGrowWithTheLattice(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	for _, eps := range []string{"eps=0.5", "eps=0.04"} {
 		for _, record := range solveExample(t, pde.Options{}, "ex6", eps, "solver.tol=1e-5").History {
 			if record.Iterations > 15 {
@@ -122,8 +128,8 @@ func TestALatticeSolveStopsCleanlyAtAnyPoint(t *testing.T) {
 	for asked := int64(0); ; asked += 1 + asked/6 {
 		ctx := impatient{context.Background(), new(atomic.Int64)}
 		ctx.left.Store(asked)
-		_, err := pde.Solve(ctx, problem, pde.Options{})
-		if err == nil && asked > 100 {
+		result, err := pde.Solve(ctx, problem, pde.Options{})
+		if err == nil && asked > 100 && result.Report.Converged {
 			return
 		}
 		if !errors.Is(err, context.Canceled) {

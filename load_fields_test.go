@@ -96,6 +96,9 @@ func thinCell(value string) (data string, overrides []string) {
 }
 
 func TestSurveyKnowsEveryEdge(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	data, overrides := thinCell("5")
 	edges := []float64{3 * 70001.0 / 131072, 3 * 70002.0 / 131072}
 	for a, want := range map[string]struct {

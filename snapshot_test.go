@@ -26,6 +26,9 @@ u = "x"
 `
 
 func TestSnapshotOutlivesTheProblem(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	for name, c := range map[string]struct {
 		overrides []string
 		entry     core.Field // replaces a_xx

@@ -79,6 +79,9 @@ func eggBox(k float64) surveyCase {
 }
 
 func TestSurveyFindsTheFinestScale(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	square := core.UnitBox(2)
 	for name, c := range map[string]struct {
 		surveyCase
@@ -136,6 +139,9 @@ func TestSurveyListsHiddenPeaksButNoTail(t *testing.T) {
 }
 
 func TestSurveyLocatesJumps(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	var teeth []float64
 	for i := 1; i < 4000; i++ {
 		teeth = append(teeth, float64(i)/4000)

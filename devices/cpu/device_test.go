@@ -39,7 +39,11 @@ func eachKernels(t *testing.T, test func(t *testing.T, device Device)) {
 
 func TestConformance(t *testing.T) {
 	eachKernels(t, func(t *testing.T, device Device) {
-		for _, b := range []core.Basis{basis.Gaussian{}, basis.MQ{}, basis.IMQ{}, profileOnly{basis.IMQ{}}, cutoffOnly{basis.Gaussian{}}} {
+		bases := []core.Basis{basis.Gaussian{}, profileOnly{basis.IMQ{}}, basis.MQ{}, basis.IMQ{}, cutoffOnly{basis.Gaussian{}}}
+		if testing.Short() {
+			bases = bases[:2] // one with a kernel and one without
+		}
+		for _, b := range bases {
 			if err := coretest.Device(device, b); err != nil {
 				t.Error(err)
 			}

@@ -55,6 +55,9 @@ func (t lostMoments) Write(buffer core.Buffer, networks []core.Network) error {
 }
 
 func TestConformanceFindsFaults(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	for want, spoil := range map[string]func(core.Trainer) core.Trainer{
 		"on all points": func(t core.Trainer) core.Trainer { return wrongPenalty{t} },
 		"after Reorder": func(t core.Trainer) core.Trainer { return noReorder{t} },

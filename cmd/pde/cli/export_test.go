@@ -13,6 +13,9 @@ import (
 const python = "/usr/bin/python3"
 
 func TestOtherReadersOpenExports(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	for _, c := range []struct{ name, domain, a, grid string }{
 		{"scalar", "x = [-1, 2]", `"3 + x"`, "7"},
 		{"full", "x = [-1, 2]\ny = [5, 6]", `[["3 + x", "y/10"], ["y/10", "y"]]`, "7,4"},

@@ -87,6 +87,9 @@ func TestAResumedLatticeSolveEndsAsAnUnbrokenOne(t *testing.T) {
 
 // Adam misses its boundary values and its balance by much, which is the hard case for the bound.
 func TestTheBoundHoldsForAdam(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is a long training")
+	}
 	for _, k := range knownProblems(*honestySeed) {
 		if !strings.HasPrefix(k.name, "singular") && !strings.HasPrefix(k.name, "kink") && !strings.HasPrefix(k.name, "large") {
 			continue
@@ -125,7 +128,11 @@ func (c impatient) Err() error {
 func TestALatticeSolveStopsCleanlyAtAnyPoint(t *testing.T) {
 	problem := loadExample(t, "disc", "solver.tol=0.1", "boundary.xmin={robin={alpha=1,value=0}}")
 	problem.Exact = nil
-	for asked := int64(0); ; asked += 1 + asked/6 {
+	steps := int64(6)
+	if testing.Short() {
+		steps = 1
+	}
+	for asked := int64(0); ; asked += 1 + asked/steps {
 		ctx := impatient{context.Background(), new(atomic.Int64)}
 		ctx.left.Store(asked)
 		result, err := pde.Solve(ctx, problem, pde.Options{})

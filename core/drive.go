@@ -96,7 +96,8 @@ func Drive(ctx context.Context, run *Run) (outcome *Outcome, err error) {
 		return nil, err
 	}
 	if certifier, ok := run.System.(Certifier); ok {
-		if d.outcome.Certificate, err = certifier.Certify(ctx, d.outcome.Solution); err != nil {
+		// A run that is stopped this late goes without its certificate, and keeps its solution.
+		if d.outcome.Certificate, err = certifier.Certify(ctx, d.outcome.Solution); err != nil && ctx.Err() == nil {
 			return nil, err
 		}
 	}

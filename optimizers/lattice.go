@@ -136,8 +136,8 @@ func (r *refinement) Estimate() (core.Accuracy, bool) {
 	return r.levels[r.chosen].estimate, r.levels[r.chosen].measured
 }
 
-// met needs three levels, since two do not show how fast they converge. It trusts an extrapolated estimate only
-// where measuring would be costly.
+// met needs three levels, since two do not show how fast they converge. It trusts an extrapolated
+// estimate only where measuring would be costly.
 func (r *refinement) met() bool {
 	if len(r.levels) < 3 || !r.resolves(r.levels[r.chosen].cells) || r.chosen == len(r.levels)-1 && r.cheap() {
 		return false

@@ -31,10 +31,14 @@ func TestMain(m *testing.M) {
 }
 
 func TestScripts(t *testing.T) {
-	testscript.Run(t, testscript.Params{
+	params := testscript.Params{
 		Dir:  "testdata",
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "await": await},
-	})
+	}
+	if testing.Short() { // those in which the command itself starts goroutines
+		params.Dir, params.Files = "", []string{"testdata/solve.txtar", "testdata/stopping.txtar"}
+	}
+	testscript.Run(t, params)
 }
 
 // exits CODE PROGRAM ARGS... runs a program and demands an exit code.

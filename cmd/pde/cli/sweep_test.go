@@ -65,6 +65,9 @@ func timelessTable(t *testing.T, dir string, launcher ...string) (rows [][]strin
 }
 
 func TestSweepUnderMPIAfterAKillEqualsOneProcess(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	if version, _ := exec.Command("mpirun", "--version").Output(); runtime.GOOS != "linux" || !bytes.Contains(version, []byte("Open MPI")) {
 		t.Skip("needs Open MPI's mpirun, on Linux")
 	}

@@ -3,11 +3,11 @@ package pde
 import (
 	"context"
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/modelfile"
+	"github.com/pde/pde/internal/number"
 	"github.com/pde/pde/reference"
 )
 
@@ -87,21 +87,12 @@ func (j judge) compare(truth *reference.Solution, s *core.Solution, began time.T
 	if err != nil {
 		return nil, nil, err
 	}
-	if !finite(e.U, e.Grad, e.L2, e.Max, e.H1) {
+	if !number.Finite(e.U, e.Grad, e.L2, e.Max, e.H1) {
 		return nil, nil, fmt.Errorf("the errors are not finite: %+v", e)
 	}
 	against := &Reference{Method: truth.Method, Cells: truth.Cells, Outflow: byFace(truth.Outflow), Seconds: time.Since(began).Seconds()}
-	if u := truth.Uncertainty; finite(u.U, u.Grad) {
+	if u := truth.Uncertainty; number.Finite(u.U, u.Grad) {
 		against.Uncertainty = &Uncertainty{U: u.U, Grad: u.Grad}
 	}
 	return &Errors{U: e.U, Grad: e.Grad, L2: e.L2, Max: e.Max, H1: e.H1}, against, nil
-}
-
-func finite(values ...float64) bool {
-	for _, v := range values {
-		if math.IsNaN(v) || math.IsInf(v, 0) {
-			return false
-		}
-	}
-	return true
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/number"
 	"github.com/pde/pde/plugins"
 )
 
@@ -156,11 +157,11 @@ func (p *plan) report(run *core.Run, outcome *core.Outcome) Report {
 }
 
 func (r *Report) addAccuracy(outcome *core.Outcome) {
-	if e := outcome.Estimate; e != nil && finite(e.U+e.Grad) {
+	if e := outcome.Estimate; e != nil && number.Finite(e.U+e.Grad) {
 		r.Estimate = &Estimate{e.U, e.Grad}
 	}
 	c := outcome.Certificate
-	if c == nil || !finite(c.Error) {
+	if c == nil || !number.Finite(c.Error) {
 		return
 	}
 	r.Bound, r.Outflow = &Bound{Absolute: c.Error}, byFace(c.Outflow)
@@ -171,7 +172,7 @@ func (r *Report) addAccuracy(outcome *core.Outcome) {
 
 // byFace names a value of each face. It returns nil unless all are finite.
 func byFace(values []float64) map[string]float64 {
-	if len(values) == 0 || !finite(values...) {
+	if len(values) == 0 || !number.Finite(values...) {
 		return nil
 	}
 	named := map[string]float64{}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/modelfile"
+	"github.com/pde/pde/internal/number"
 )
 
 // Options says how to solve. Its zero value follows the problem's own settings and writes no file.
@@ -100,7 +101,7 @@ func checkProblem(p *Problem) error {
 		return core.Invalid("", "there is no problem to solve")
 	}
 	for name, value := range p.Parameters {
-		if !finite(value) {
+		if !number.Finite(value) {
 			return p.locate(core.Invalid("parameters."+name, "is %g; it must be finite", value))
 		}
 	}

@@ -2,6 +2,7 @@
 package formulations
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -96,22 +97,15 @@ type system struct {
 }
 
 func (s *system) chooseSettings() {
-	choose(&s.Units, "scaled")
-	choose(&s.Residual, "balanced")
+	s.Units = cmp.Or(s.Units, "scaled")
+	s.Residual = cmp.Or(s.Residual, "balanced")
 	// A flux residual that the networks cannot remove shrinks the solution by about that residual/λ1, while a large λ1
 	// is stiff for the flux's fine scales. In 1D the flux has none, and in 3D few are resolved.
 	if s.dim == 1 && s.reaction > 0 { // the flux then has the scales of u, as in 2D
-		choose(&s.Lambda1, 4)
+		s.Lambda1 = cmp.Or(s.Lambda1, 4)
 	}
-	choose(&s.Lambda1, [core.MaxDim]float64{500, 4, 20}[s.dim-1])
-	choose(&s.Lambda2, 30)
-}
-
-func choose[T comparable](setting *T, value T) {
-	var unset T
-	if *setting == unset {
-		*setting = value
-	}
+	s.Lambda1 = cmp.Or(s.Lambda1, [core.MaxDim]float64{500, 4, 20}[s.dim-1])
+	s.Lambda2 = cmp.Or(s.Lambda2, 30)
 }
 
 // Unknowns implements [core.System].

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/number"
 )
 
 // Lattice fixes Gaussians on a uniform lattice, where the loss is quadratic in the weights, minimises it by
@@ -120,7 +121,7 @@ func (r *refinement) solve(ctx context.Context, cells []int) (l level, iteration
 		return l, 0, err
 	}
 	if err := u.Validate(); err != nil {
-		return l, 0, fmt.Errorf("the solve on %s cells broke down: %w", formatCells(cells), err)
+		return l, 0, fmt.Errorf("the solve on %s cells broke down: %w", number.Shape(cells), err)
 	}
 	return level{cells: cells, u: &u, change: r.compare(cells, u, start)}, iterations, nil
 }
@@ -171,7 +172,7 @@ func (r *refinement) obstacle() string {
 	next := r.next()
 	if _, grows := r.affordable(next); !grows {
 		return fmt.Sprintf("%s cells, the next lattice, would need %.3g GB of memory, and %.3g GB is available; loosen the tolerance or use a larger machine",
-			formatCells(next), r.system.LatticeBytes(next)/1e9, float64(r.run.Memory)/1e9)
+			number.Shape(next), r.system.LatticeBytes(next)/1e9, float64(r.run.Memory)/1e9)
 	}
 	if len(r.levels) < 4 || !r.resolves(finest.cells) {
 		return ""
@@ -208,11 +209,3 @@ func (r *refinement) Networks() ([]core.Network, error) {
 }
 
 func (r *refinement) Close() error { return nil }
-
-func formatCells(cells []int) string {
-	text := fmt.Sprint(cells[0])
-	for _, n := range cells[1:] {
-		text += fmt.Sprintf(" × %d", n)
-	}
-	return text
-}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/modelfile"
+	"github.com/pde/pde/internal/number"
 )
 
 // Formulation checks a formulation on a problem whose solution is known. exact holds a field for each unknown, in
@@ -66,14 +67,10 @@ func (b bound) residuals(set int, unit core.Points) ([]core.Residual, error) {
 	return b.System.Boundary(core.Face(set-1), b.Problem.Domain.FromUnit(unit))
 }
 
-func finite(values ...float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
-}
-
 func (b bound) checkUnknowns() error {
 	var names []string
 	for _, u := range b.System.Unknowns() {
-		if names = append(names, u.Name); !(u.Unit > 0) || !finite(u.Unit, u.Offset) {
+		if names = append(names, u.Name); !(u.Unit > 0) || !number.Finite(u.Unit, u.Offset) {
 			return fmt.Errorf("the unknown %q has the unit %g and the offset %g; both must be finite, and the unit positive", u.Name, u.Unit, u.Offset)
 		}
 		if u.Periods != nil && len(u.Periods) != b.dim {
@@ -94,12 +91,12 @@ func (b bound) checkTerms() error {
 	used := make([]bool, len(b.exact))
 	for _, set := range loss {
 		for _, r := range set.Residuals {
-			if !(r.Penalty > 0) || !finite(r.Penalty) {
+			if !(r.Penalty > 0) || !number.Finite(r.Penalty) {
 				return fmt.Errorf("the residual %q has the penalty %g; it must be positive", r.Name, r.Penalty)
 			}
-			sound := finite(r.Target...)
+			sound := number.Finite(r.Target...)
 			for _, t := range r.Terms {
-				used[t.Unknown], sound = true, sound && finite(t.Factor) && finite(t.Field...)
+				used[t.Unknown], sound = true, sound && number.Finite(t.Factor) && number.Finite(t.Field...)
 			}
 			if !sound {
 				return fmt.Errorf("the residual %q holds a number that is not finite", r.Name)

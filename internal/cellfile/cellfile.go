@@ -7,12 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/eclipse"
 	"github.com/pde/pde/internal/npz"
+	"github.com/pde/pde/internal/number"
 	"github.com/pde/pde/internal/table"
 	"github.com/pde/pde/internal/textfile"
 )
@@ -72,7 +72,7 @@ func (s Source) readArray(data []byte) ([]float64, []int, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	described := fmt.Sprintf("an array of shape (%s)", join(own, ", "))
+	described := fmt.Sprintf("an array of shape (%s)", number.Join(own, ", "))
 	slices.Reverse(own)
 	shape, err := s.fit(len(values), own, described, "an array is indexed [y][x] or [z][y][x], so save k.T")
 	return values, shape, err
@@ -85,7 +85,7 @@ func (s Source) readKeyword(text string) ([]float64, []int, error) {
 	}
 	count, described := len(array.Values), s.Keyword
 	if array.Shape != nil {
-		if described += " on a grid of " + join(array.Shape, " × "); cells(array.Shape) != float64(count) {
+		if described += " on a grid of " + number.Shape(array.Shape); cells(array.Shape) != float64(count) {
 			return nil, nil, fmt.Errorf("has %d values of %s, which needs %.0f", count, described, cells(array.Shape))
 		}
 	}
@@ -142,7 +142,7 @@ func (s Source) fit(count int, own []int, described, order string) ([]int, error
 	case s.Shape == nil:
 		return nil, fmt.Errorf("%s and no %dD shape of its own: give `shape`, the cells along each axis", has, s.Dim)
 	case cells(s.Shape) != float64(count):
-		return nil, fmt.Errorf("%s, but the shape [%s] needs %.0f", has, join(s.Shape, ", "), cells(s.Shape))
+		return nil, fmt.Errorf("%s, but the shape [%s] needs %.0f", has, number.Join(s.Shape, ", "), cells(s.Shape))
 	}
 	// The file may run the slowest axes together, as a table of a 3D grid does.
 	found, wanted := withoutOnes(own), withoutOnes(s.Shape)
@@ -151,9 +151,9 @@ func (s Source) fit(count int, own []int, described, order string) ([]int, error
 		return s.Shape, nil
 	}
 	if slices.Reverse(wanted); slices.Equal(found, wanted) {
-		return nil, fmt.Errorf("%s, which is the shape [%s] transposed: %s", has, join(s.Shape, ", "), order)
+		return nil, fmt.Errorf("%s, which is the shape [%s] transposed: %s", has, number.Join(s.Shape, ", "), order)
 	}
-	return nil, fmt.Errorf("%s, which is not the shape [%s]: %s", has, join(s.Shape, ", "), order)
+	return nil, fmt.Errorf("%s, which is not the shape [%s]: %s", has, number.Join(s.Shape, ", "), order)
 }
 
 // cells returns the product of a shape, as a float so that it cannot overflow.
@@ -167,12 +167,4 @@ func cells(shape []int) float64 {
 
 func withoutOnes(shape []int) []int {
 	return slices.DeleteFunc(slices.Clone(shape), func(n int) bool { return n == 1 })
-}
-
-func join(shape []int, between string) string {
-	words := make([]string, len(shape))
-	for i, n := range shape {
-		words[i] = strconv.Itoa(n)
-	}
-	return strings.Join(words, between)
 }

@@ -7,7 +7,6 @@ import (
 	"image/color"
 	"image/png"
 	"io"
-	"math"
 	"strings"
 	"unicode"
 
@@ -170,5 +169,3 @@ func (f frame) point(x, y float64) vg.Point {
 func (f frame) stroke(colour color.Color, width vg.Length, points ...vg.Point) {
 	f.StrokeLines(draw.LineStyle{Color: colour, Width: width}, f.ClipLinesXY(points)...)
 }
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

@@ -50,7 +50,7 @@ func (m Map) draw(c draw.Canvas, density float64) error {
 		if aspect < shown {
 			axis = m.X
 		}
-		m.Note = strings.TrimPrefix(fmt.Sprintf("%s; %s stretched %s×", m.Note, axis, number(stretch, 3)), "; ")
+		m.Note = strings.TrimPrefix(fmt.Sprintf("%s; %s stretched %s×", m.Note, axis, formatNumber(stretch, 3)), "; ")
 	}
 	width, height := int(math.Round(side*density*min(shown, 1))), int(math.Round(side*density/max(shown, 1)))
 	content, err := m.Content(width, height)

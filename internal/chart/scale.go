@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
+
+	"github.com/pde/pde/internal/number"
 )
 
 // Axis describes a quantity along an axis or a colour bar.
@@ -32,7 +34,7 @@ func (a Axis) Range(lists ...[]float64) Range {
 	return r
 }
 
-func (a Axis) shows(v float64) bool { return finite(v) && (v > 0 || !a.Log) }
+func (a Axis) shows(v float64) bool { return number.Finite(v) && (v > 0 || !a.Log) }
 
 // scale maps a range to [0, 1].
 type scale struct {
@@ -79,9 +81,9 @@ func (s scale) place(v float64) float64 {
 func (s scale) label() string {
 	switch {
 	case s.offset > 0:
-		return legible(s.Label) + " − " + number(s.offset, 14)
+		return legible(s.Label) + " − " + formatNumber(s.offset, 14)
 	case s.offset < 0:
-		return legible(s.Label) + " + " + number(-s.offset, 14)
+		return legible(s.Label) + " + " + formatNumber(-s.offset, 14)
 	}
 	return legible(s.Label)
 }
@@ -90,7 +92,7 @@ func (s scale) label() string {
 func (s scale) ticks(count float64) (ticks []plot.Tick) {
 	add := func(place, value float64) {
 		if place > -1e-6 && place < 1+1e-6 {
-			ticks = append(ticks, plot.Tick{Value: min(max(place, 0), 1), Label: number(value, 6)})
+			ticks = append(ticks, plot.Tick{Value: min(max(place, 0), 1), Label: formatNumber(value, 6)})
 		}
 	}
 	count = max(count, 3.5)
@@ -135,7 +137,7 @@ func roundStep(step float64) float64 {
 
 var tidyNumber = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e−", "-", "−")
 
-func number(v float64, digits int) string {
+func formatNumber(v float64, digits int) string {
 	if v == 0 {
 		return "0"
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/gridfile"
 	"github.com/pde/pde/internal/machine"
+	"github.com/pde/pde/internal/number"
 	"github.com/pde/pde/internal/sampling"
 )
 
@@ -71,7 +72,7 @@ func export(command *cobra.Command, source, path, grid string) error {
 	if err := writeFile(path, func(w io.Writer) error { return write(data, w) }); err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(command.OutOrStdout(), "wrote %s: %s on %s points\n", path, strings.Join(data.Names(), ", "), joinCounts(counts, " × "))
+	_, err = fmt.Fprintf(command.OutOrStdout(), "wrote %s: %s on %s points\n", path, strings.Join(data.Names(), ", "), number.Shape(counts))
 	return err
 }
 
@@ -84,7 +85,7 @@ func gridCounts(command *cobra.Command, s *saved, text string) (counts []int, _ 
 		}
 		thinned := sampling.Affordable(s.solution, counts, mostDefaultPoints)
 		if !slices.Equal(thinned, counts) {
-			command.PrintErrf("the default grid may miss the finest detail; --grid %s has it all\n", joinCounts(counts, ","))
+			command.PrintErrf("the default grid may miss the finest detail; --grid %s has it all\n", number.Join(counts, ","))
 		}
 		return thinned, nil
 	}
@@ -113,8 +114,4 @@ func gridCounts(command *cobra.Command, s *saved, text string) (counts []int, _ 
 		return nil, core.Invalid("--grid", "needs about %.3g GB, and %.3g GB are free", need/1e9, free/1e9)
 	}
 	return counts, nil
-}
-
-func joinCounts(counts []int, separator string) string {
-	return strings.ReplaceAll(strings.Trim(fmt.Sprint(counts), "[]"), " ", separator)
 }

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/number"
 )
 
 // Plain lines come after gaps that grow with the run, so that a long run leaves a short log.
@@ -96,7 +97,7 @@ func state(r core.Record) string {
 		clock = fmt.Sprintf("%v left", time.Duration(min(left, 1e9)+0.999)*time.Second)
 	}
 	if r.Cells != nil {
-		text := fmt.Sprintf("%s  %d iterations  %s", formatCells(r.Cells), r.Iterations, clock)
+		text := fmt.Sprintf("%s cells  %d iterations  %s", number.Shape(r.Cells), r.Iterations, clock)
 		if r.Step > 1 {
 			text += fmt.Sprintf("  estimate: u %.1e, grad %.1e", r.Estimate.U, r.Estimate.Grad)
 		}

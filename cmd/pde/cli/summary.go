@@ -10,6 +10,7 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/number"
 )
 
 // The summary is a column of labels beside lists that wrap.
@@ -116,16 +117,12 @@ func referenceList(r *pde.Reference) []string {
 	}
 	list := []string{r.Method}
 	if len(r.Cells) > 0 {
-		list = append(list, formatCells(r.Cells))
+		list = append(list, number.Shape(r.Cells)+" cells")
 	}
 	if u := r.Uncertainty; u != nil && (u.U > 0 || u.Grad > 0) {
 		list = append(list, fmt.Sprintf("good to %.0e in u and %.0e in grad", u.U, u.Grad))
 	}
 	return list
-}
-
-func formatCells(cells []int) string {
-	return strings.ReplaceAll(strings.Trim(fmt.Sprint(cells), "[]"), " ", " × ") + " cells"
 }
 
 func estimateList(r *pde.Report) []string {

@@ -6,7 +6,6 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/fields"
 	"github.com/pde/pde/internal/modelfile"
-	"github.com/pde/pde/internal/sampling"
 )
 
 // Snapshot is what a folder of results keeps of its problem, for exports and pictures.
@@ -43,7 +42,9 @@ func OpenSnapshot(dir string, model *core.Solution) (Snapshot, error) {
 func savedCoefficient(saved modelfile.Snapshot, domain core.Box) (a core.Coefficient, err error) {
 	scope := fields.Scope{Dim: domain.Dim(), Parameters: saved.Parameters, Fields: map[string]core.Field{}}
 	for name, cells := range saved.Fields {
-		scope.Fields[name] = sampling.Cells(domain, cells.Shape, cells.Values)
+		if scope.Fields[name], err = fields.NewGridded(domain, cells.Shape, cells.Values); err != nil {
+			return nil, err
+		}
 	}
 	for _, text := range saved.A {
 		entry, err := scope.Parse(text)

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/sampling"
+	"github.com/pde/pde/fields"
 )
 
 const snapshotProblem = `
@@ -72,14 +72,11 @@ func TestSnapshotOutlivesTheProblem(t *testing.T) {
 	}
 }
 
-type twoByTwo struct{ core.Field }
-
-func (twoByTwo) Cells() ([]int, []float64) { return []int{2, 2}, []float64{1, 2, 3, 4} }
-
 func TestSnapshotKeepsCellsExactly(t *testing.T) {
 	box := core.UnitBox(2)
-	shape, values := twoByTwo{}.Cells()
-	field := twoByTwo{sampling.Cells(box, shape, values)}
+	values := []float64{1, 2, 3, 4}
+	field, err := fields.NewGridded(box, []int{2, 2}, values)
+	mustSucceed(t, err)
 	saved, err := snapshotOf(&Problem{Problem: core.Problem{Domain: box, Equation: map[string]core.Coefficient{"a": {field}}}})
 	mustSucceed(t, err)
 	a, err := savedCoefficient(saved, box)

@@ -2,6 +2,7 @@ package optimizers
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -58,7 +59,11 @@ func conjugateGradients(ctx context.Context, form core.QuadraticForm, allowed fu
 		if err := form.Apply(direction, image); err != nil {
 			return nil, 0, err
 		}
-		step := product / dot(direction, image)
+		curvature := dot(direction, image)
+		if math.IsNaN(product) || math.IsNaN(curvature) { // u would stay as it is, and so seem to have converged
+			return nil, 0, errors.New("the lattice's equations gave values that are not numbers")
+		}
+		step := product / curvature
 		if !(product > 0 && step > 0) || math.IsInf(step, 0) {
 			break // nothing is left but rounding
 		}

@@ -26,6 +26,8 @@ type QuadraticForm interface {
 	Precondition(r, z []float64) error
 	// RMS returns about the root mean square of the change in u that x stands for.
 	RMS(x []float64) float64
+	// Rounding returns about the relative error in u below which double precision cannot find the minimum.
+	Rounding() float64
 	// Network returns u, corrected by x.
 	Network(x []float64) (Network, error)
 }

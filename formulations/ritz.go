@@ -26,6 +26,7 @@ type ritz struct {
 	load     []float64
 	fixed    []int // the Dirichlet nodes
 	cardinal []*core.Band
+	contrast float64 // of a
 
 	toWeights, stiffness, toNodes core.Operator
 	filter, filterBack            core.Operator // nil unless tails is there
@@ -60,12 +61,12 @@ func (s *system) OnLattice(ctx context.Context, engine core.TensorEngine, cells 
 	r.start = r.times(r.interpolation(), r.nodalValues(u))
 	load, robin := r.loadAndRobinTerms()
 	a := r.weighed(r.coefficient())
-	contrast := r.setPreconditioner(a)
+	r.contrast = r.setPreconditioner(a)
 	if r.failed() {
 		return nil, errors.Join(r.err, r.Close())
 	}
 	// A cut inverse is a change of basis like any other. Its ripple only has to cost less energy than the smoothest mode.
-	ripple := 0.03 / (float64(slices.Max(cells)) * math.Sqrt(contrast))
+	ripple := 0.03 / (float64(slices.Max(cells)) * math.Sqrt(r.contrast))
 	r.cardinal = r.sameOnEqualAxes(func(a lattice.Axis) *core.Band { return a.Interpolation(ripple) })
 	r.toWeights = r.operator(core.TensorTerm{Inner: r.cardinal})
 	r.stiffness = r.operator(append(r.energyTerms(a), robin...)...)
@@ -177,6 +178,11 @@ func (r *ritz) Apply(x, y []float64) error {
 }
 
 func (r *ritz) RMS(x []float64) float64 { return math.Sqrt(r.nodes.Dot(x, x)) }
+
+// Rounding allows for a stiff island: the soft material sets its level, by forces that are lost in its own.
+func (r *ritz) Rounding() float64 {
+	return 1e-16 * r.contrast * float64(min(slices.Max(r.cells()), 1000))
+}
 
 func (r *ritz) Network(x []float64) (core.Network, error) {
 	r.ctx = context.WithoutCancel(r.ctx) // what has been found is wanted even when time is up

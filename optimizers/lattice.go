@@ -92,7 +92,9 @@ func (r *refinement) Step(ctx context.Context) (core.Progress, error) {
 	progress := core.Progress{Unit: "lattice", Step: len(r.levels), RBFs: next.u.Len(), Cells: cells, Iterations: iterations}
 	progress.Estimate, _ = r.Estimate()
 	progress.Loss = progress.Estimate.U
-	if progress.Done = r.met(); !progress.Done {
+	if iterations == mostIterations {
+		progress.Done, progress.Shortfall = true, fmt.Sprintf("the linear solve did not converge in %d iterations; lower the contrast of a", iterations)
+	} else if progress.Done = r.met(); !progress.Done {
 		if obstacle := r.obstacle(); obstacle != "" {
 			progress.Done, progress.Shortfall = true, obstacle
 		}
@@ -123,7 +125,9 @@ func (r *refinement) solve(ctx context.Context, cells []int) (l level, iteration
 	if err := u.Validate(); err != nil {
 		return l, 0, fmt.Errorf("the solve on %s cells broke down: %w", number.Shape(cells), err)
 	}
-	return level{cells: cells, u: &u, change: r.compare(cells, u, start)}, iterations, nil
+	l = level{cells: cells, u: &u, change: r.compare(cells, u, start)}
+	l.change.floor = max(l.change.floor, form.Rounding())
+	return l, iterations, nil
 }
 
 // level counts from the end: −1 is the finest.
@@ -178,7 +182,7 @@ func (r *refinement) obstacle() string {
 		return ""
 	}
 	if r.stalled() {
-		return "rounding errors keep finer lattices from doing better; loosen the tolerance"
+		return "rounding errors keep finer lattices from doing better; loosen the tolerance, or lower an extreme contrast"
 	}
 	// Once a lattice takes seconds, stop if even a hopeful order of convergence leads far beyond the memory.
 	const worthTrying = 1e6

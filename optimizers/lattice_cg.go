@@ -33,7 +33,7 @@ func (r *refinement) stoppingRule(previous *level) func(correction size) size {
 	return func(c size) size { return size{within(c.rms, wanted.rms), within(c.energy, wanted.energy)} }
 }
 
-// mostIterations ends a solve that rounding keeps from converging. The next lattice then measures what it left.
+// mostIterations ends a solve that rounding keeps from converging.
 const mostIterations = 3000
 
 // conjugateGradients minimises a form from zero. It takes the algebraic error to be what the last few iterations

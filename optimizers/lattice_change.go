@@ -13,7 +13,7 @@ import (
 type change struct {
 	core.Accuracy
 	variation float64   // the root mean square of the finer network about its mean
-	floor     float64   // the error of rounding u to double precision
+	floor     float64   // the error that rounding leaves
 	byAxis    []float64 // how much of the difference is each axis's doing, in arbitrary units
 }
 
@@ -28,6 +28,7 @@ func (r *refinement) compare(cells []int, u core.Network, before *core.Network) 
 	}
 	// In 1D one pass gives the whole jet. Otherwise its entries are taken in turn, to spare memory.
 	var now, then core.Jet
+	var mean float64
 	norms := func(d int) (ofU, ofChange float64) {
 		if now == nil || now[d] == nil {
 			if now = u.OnGrid(r.run.Basis, nodes.Grid(), d); before != nil {
@@ -40,7 +41,8 @@ func (r *refinement) compare(cells []int, u core.Network, before *core.Network) 
 			ofChange = math.Sqrt(nodes.Dot(then[d], then[d]))
 		}
 		if d == 0 {
-			floats.AddConst(-nodes.Dot(values, nil), values)
+			mean = nodes.Dot(values, nil)
+			floats.AddConst(-mean, values)
 		}
 		return math.Sqrt(nodes.Dot(values, values)), ofChange
 	}
@@ -56,10 +58,10 @@ func (r *refinement) compare(cells []int, u core.Network, before *core.Network) 
 			c.byAxis[k] = ofChange / length
 		}
 	}
-	const epsilon, constant = 1.2e-16, 1e-13
+	const epsilon, ripple, constant = 1.2e-16, 2e-12, 1e-13 // ripple is that of Gaussians that sum to a constant
 	unknown := r.system.Unknowns()[0]
 	if offset := math.Abs(unknown.Offset / unknown.Unit); c.variation > constant*offset {
-		c.U, c.Grad, c.floor = c.U/c.variation, c.Grad/gradient, epsilon*offset/c.variation
+		c.U, c.Grad, c.floor = c.U/c.variation, c.Grad/gradient, (epsilon*offset+ripple*math.Abs(mean))/c.variation
 	} else {
 		c.U, c.Grad = c.U*unknown.Unit, c.Grad*unknown.Unit
 	}

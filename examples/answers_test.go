@@ -57,7 +57,7 @@ func TestSPE10GivesItsAnswer(t *testing.T) {
 	for _, folder := range []string{".", "../../shared/data"} {
 		data := filepath.Join(folder, "PERM_SPE10MODEL1.INC")
 		if _, err := os.Stat(data); err == nil {
-			checkAnswer(t, "spe10_model1.toml", 5e-2, 3e-2, "fields.k.file="+data)
+			checkAnswer(t, "spe10_model1.toml", 5e-3, 1e-2, "fields.k.file="+data)
 			return
 		}
 	}

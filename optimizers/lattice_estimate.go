@@ -103,7 +103,8 @@ func (r *refinement) assess() {
 		estimate.Grad *= shared
 		extraSafety := 1.3
 		if r.cornered() {
-			extraSafety = 1.5 + max(0, 1-orders.U)/2 // the order is less sure, and matters more the lower it is
+			// The order is less sure, and matters more the lower it is.
+			extraSafety, estimate.U = 1.5, estimate.U*(1+max(0, 0.7-orders.U))
 		}
 		coarse.estimate = estimate
 		fine.estimate = core.Accuracy{U: max(fine.change.floor, extraSafety*q.U*estimate.U), Grad: q.Grad * estimate.Grad}

@@ -91,6 +91,8 @@ func (r *refinement) growthNeeded(errors core.Accuracy, hope float64) float64 {
 func (r *refinement) next() []int {
 	wanted := r.firstGuess()
 	switch {
+	case len(r.levels) == 0 && r.cornered():
+		floats.Scale(0.5, wanted) // as the next steps do: changes by equal ratios show the order best
 	case len(r.levels) == 0:
 		floats.Scale(1/leastSlowRatio, wanted)
 	case len(r.levels) == 1 && r.run.Survey.Rough, !r.resolves(r.level(-1).cells) && len(r.levels) > 1:

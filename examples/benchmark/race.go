@@ -50,7 +50,7 @@ func (b bench) race(c contest) func() (string, error) {
 		t := timing.NewTable("solver", "", "seconds", "MB", "err_u", "err_grad")
 		add := func(solver, how string, p timing.Process, found core.Jet) {
 			e := errorsOf(found, truth)
-			t.Row(solver, how, timing.Seconds(p.Seconds), megabytes(p), timing.Error(e.U), timing.Error(e.Grad))
+			t.Row(solver, how, timing.TwoDigits(p.Seconds), megabytes(p), timing.Error(e.U), timing.Error(e.Grad))
 		}
 		for _, flags := range c.ours {
 			p, found, err := b.solveAt(c, flags+" --threads 1")

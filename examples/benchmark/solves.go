@@ -76,14 +76,14 @@ func (b bench) solves() (string, error) {
 		if run.note != "" {
 			r.Error.U = 0 // the file's exact solution is not this problem's
 		}
-		t.Row("`"+run.command+"`"+run.note, timing.Seconds(p.Seconds), megabytes(p), fmt.Sprint(r.RBFs), timing.Error(r.Estimate.U), timing.Error(r.Error.U))
+		t.Row("`"+run.command+"`"+run.note, timing.TwoDigits(p.Seconds), megabytes(p), fmt.Sprint(r.RBFs), timing.Error(r.Estimate.U), timing.Error(r.Error.U))
 	}
 	points, err := b.writePoints(randomPoints(2, 1e6, 1<<52))
 	if err != nil {
 		return "", err
 	}
 	p, err := succeeded(timing.Self(b.ctx, "eval", b.model(), "--points", points))
-	t.Row("`pde eval` of that model at a million points", timing.Seconds(p.Seconds), megabytes(p), "", "", "")
+	t.Row("`pde eval` of that model at a million points", timing.TwoDigits(p.Seconds), megabytes(p), "", "", "")
 	return t.String(), err
 }
 
@@ -113,7 +113,7 @@ func (b bench) growth() (string, error) {
 		if err != nil {
 			return "", err
 		}
-		t.Row(eps, fmt.Sprint(r.RBFs), timing.Seconds(p.Seconds), megabytes(p))
+		t.Row(eps, fmt.Sprint(r.RBFs), timing.TwoDigits(p.Seconds), megabytes(p))
 	}
 	return t.String(), nil
 }

@@ -90,8 +90,8 @@ func (s study) drawCurves(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			name := labels[variant]
-			errors.Series = append(errors.Series, chart.Series{Name: "err2, " + name, X: c.Epochs, Y: c.Err2}, chart.Series{Name: "H1, " + name, X: c.Epochs, Y: c.ErrH1})
+			name := map[string]string{"paper": "paper", "adam": "default"}[variant]
+			errors.Series = append(errors.Series, chart.Series{Name: "err2 " + name, X: c.Epochs, Y: c.Err2}, chart.Series{Name: "H1 " + name, X: c.Epochs, Y: c.ErrH1})
 			counts.Series = append(counts.Series, chart.Series{Name: name, X: c.Epochs, Y: c.RBFs})
 		}
 		figure.Panels = append(figure.Panels, errors, counts)

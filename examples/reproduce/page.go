@@ -73,7 +73,7 @@ func (all results) rows() string {
 		for _, r := range rowsOf(example) {
 			t.Row(r.eps, "*quoted*", timing.Error(r.err2), timing.Error(r.errMax), timing.Error(r.errH1), timing.Error(r.errU), "", count(r.rbfs), "", "")
 			for _, variant := range variants {
-				label, seconds := labels[variant], timing.Seconds(all[r.name(variant)].process.CPUSeconds)
+				label, seconds := labels[variant], timing.TwoDigits(all[r.name(variant)].process.CPUSeconds)
 				x := all[r.name(variant)]
 				if x.process.ExitCode != 0 {
 					label += fmt.Sprintf(" (exit code %d)", x.process.ExitCode)
@@ -107,7 +107,7 @@ func (all results) ratios() string {
 			cells := []string{example[2:], labels[variant], "", "", ""}
 			for i, list := range ratios {
 				if list != nil {
-					cells[2+i] = fmt.Sprintf("%.2g (%.2g)", stat.GeometricMean(list, nil), floats.Max(list))
+					cells[2+i] = fmt.Sprintf("%s (%s)", timing.TwoDigits(stat.GeometricMean(list, nil)), timing.TwoDigits(floats.Max(list)))
 				}
 			}
 			t.Row(cells...)
@@ -145,7 +145,7 @@ func (all results) epochs() string {
 	for _, r := range rows {
 		if x := all[r.name("paper")]; r.epochSeconds > 0 && x.scored {
 			ours := x.process.CPUSeconds / float64(x.report.Epochs)
-			t.Row(r.example[2:], r.eps, fmt.Sprint(r.epochSeconds), timing.Seconds(ours), fmt.Sprintf("%.0f", r.epochSeconds/ours))
+			t.Row(r.example[2:], r.eps, fmt.Sprint(r.epochSeconds), timing.TwoDigits(ours), fmt.Sprintf("%.0f", r.epochSeconds/ours))
 		}
 	}
 	return t.String()
@@ -187,7 +187,7 @@ func rivalTable() string {
 		return strings.Join([]string{format(figures[0]), format(figures[1]), format(figures[2]), format(figures[3])}, ", ")
 	}
 	for _, r := range rivals {
-		t.Row(r.example[2:], r.eps, each(r.err2, timing.Error), each(r.errH1, timing.Error), each(r.parameters, count), each(r.epochSeconds, timing.Seconds))
+		t.Row(r.example[2:], r.eps, each(r.err2, timing.Error), each(r.errH1, timing.Error), each(r.parameters, count), each(r.epochSeconds, timing.TwoDigits))
 	}
 	return t.String()
 }

@@ -35,9 +35,9 @@ func Error(e float64) string {
 	return strings.NewReplacer("e-0", "e-", "e+00", "", "e+0", "e").Replace(fmt.Sprintf("%.1e", e))
 }
 
-// Seconds writes a time to about two digits.
-func Seconds(s float64) string {
-	if s >= 10 {
+// TwoDigits writes a time or a ratio to two digits, and a large one in full.
+func TwoDigits(s float64) string {
+	if s >= 9.95 {
 		return fmt.Sprintf("%.0f", s)
 	}
 	return fmt.Sprintf("%.2g", s)

@@ -57,9 +57,11 @@ func (n Network) latticeAt(basis Basis, points Points) Jet {
 		var first [MaxDim]int
 		factors := [MaxDim][2][]float64{1: {{1}, {0}}, 2: {{1}, {0}}}
 		var alongY, lines []float64
-		for _, i := range order[lo:hi] {
+		// Gathering and scattering in loops of their own lets the cache misses overlap.
+		near, found := gather(points, order[lo:hi]), make([][1 + MaxDim]float64, hi-lo)
+		for i := range found {
 			for k := range axes {
-				first[k], factors[k] = axes[k].at(points[k][i])
+				first[k], factors[k] = axes[k].at(near[k][i])
 			}
 			nx, ny := len(factors[0][0]), len(factors[1][0])
 			if nx == 0 || ny == 0 {
@@ -71,13 +73,17 @@ func (n Network) latticeAt(basis Basis, points Points) Jet {
 				window := n.Weights[((first[2]+z)*size[1]+first[1])*size[0]+first[0]:]
 				simd.Gemm(2, nx, ny, alongY, ny, 1, window, size[0], lines, nx, false)
 				var u, ux, uy float64
-				for x, e := range factors[0][0] {
-					u, ux, uy = u+e*lines[x], ux+factors[0][1][x]*lines[x], uy+e*lines[nx+x]
+				slopes, line, lineSlope := factors[0][1][:nx], lines[:nx], lines[nx:][:nx]
+				for x, e := range factors[0][0][:nx] {
+					u, ux, uy = u+e*line[x], ux+slopes[x]*line[x], uy+e*lineSlope[x]
 				}
 				sums = [...]float64{sums[0] + value*u, sums[1] + value*ux, sums[2] + value*uy, sums[3] + factors[2][1][z]*u}
 			}
-			for d := range jet {
-				jet[d][i] += sums[d]
+			found[i] = sums
+		}
+		for d, values := range jet {
+			for j, i := range order[lo:hi] {
+				values[i] += found[j][d]
 			}
 		}
 	})

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/modelfile"
-	"github.com/pde/pde/internal/number"
+	"github.com/pde/pde/internal/format/modelfile"
+	"github.com/pde/pde/internal/support/number"
 	"github.com/pde/pde/reference"
 )
 

@@ -17,8 +17,8 @@ import (
 	"time"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/atomicfile"
-	"github.com/pde/pde/internal/modelfile"
+	"github.com/pde/pde/internal/format/atomicfile"
+	"github.com/pde/pde/internal/format/modelfile"
 )
 
 // ErrCheckpointed is wrapped by the error of an interrupted [Solve] that [Options.Resume] can go on with.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/fields"
-	"github.com/pde/pde/internal/textfile"
+	"github.com/pde/pde/internal/format/textfile"
 )
 
 // maxProblemBytes is the size of the largest problem file.

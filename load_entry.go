@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/suggest"
+	"github.com/pde/pde/internal/support/suggest"
 )
 
 // tomlTable is a table as the TOML library decodes it.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/fields"
-	"github.com/pde/pde/internal/cellfile"
-	"github.com/pde/pde/internal/textfile"
+	"github.com/pde/pde/internal/format/cellfile"
+	"github.com/pde/pde/internal/format/textfile"
 )
 
 // readFields fills l.named, which expressions read and Close frees.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/suggest"
+	"github.com/pde/pde/internal/support/suggest"
 )
 
 // override applies one KEY=VALUE.

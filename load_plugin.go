@@ -10,7 +10,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/fields"
-	"github.com/pde/pde/internal/textfile"
+	"github.com/pde/pde/internal/format/textfile"
 	"github.com/pde/pde/plugins"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/pelletier/go-toml/v2/unstable"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/textfile"
+	"github.com/pde/pde/internal/format/textfile"
 )
 
 // Limits of a problem file. The TOML library has none, and recurses.

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/number"
+	"github.com/pde/pde/internal/support/number"
 	"github.com/pde/pde/plugins"
 )
 

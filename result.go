@@ -8,9 +8,9 @@ import (
 	"path/filepath"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/atomicfile"
-	"github.com/pde/pde/internal/modelfile"
-	"github.com/pde/pde/internal/table"
+	"github.com/pde/pde/internal/format/atomicfile"
+	"github.com/pde/pde/internal/format/modelfile"
+	"github.com/pde/pde/internal/format/table"
 )
 
 // The files in a folder of results.

@@ -12,8 +12,8 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/atomicfile"
-	"github.com/pde/pde/internal/modelfile"
+	"github.com/pde/pde/internal/format/atomicfile"
+	"github.com/pde/pde/internal/format/modelfile"
 )
 
 // FuzzResume changes one number of a real checkpoint's state, or cuts an array short there. The run may fail, but

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/suggest"
+	"github.com/pde/pde/internal/support/suggest"
 )
 
 const (

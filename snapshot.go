@@ -5,7 +5,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/fields"
-	"github.com/pde/pde/internal/modelfile"
+	"github.com/pde/pde/internal/format/modelfile"
 )
 
 // Snapshot is what a folder of results keeps of its problem, for exports and pictures.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/fields"
-	"github.com/pde/pde/internal/modelfile"
-	"github.com/pde/pde/internal/sampling"
+	"github.com/pde/pde/internal/format/modelfile"
+	"github.com/pde/pde/internal/plot/sampling"
 )
 
 // The points along each axis, by dimension, at which a snapshot samples a field and the reference.

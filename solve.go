@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/modelfile"
-	"github.com/pde/pde/internal/number"
+	"github.com/pde/pde/internal/format/modelfile"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // Options says how to solve. Its zero value follows the problem's own settings and writes no file.

@@ -8,7 +8,7 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/pde/pde/internal/machine"
+	"github.com/pde/pde/internal/support/machine"
 )
 
 // Prepare checks a job, surveys its problem, opens its device and binds its formulation. The caller closes the run.

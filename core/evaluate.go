@@ -3,8 +3,8 @@ package core
 import (
 	"math"
 
-	"github.com/pde/pde/internal/parallel"
-	"github.com/pde/pde/internal/spatial"
+	"github.com/pde/pde/internal/space/hilbert"
+	"github.com/pde/pde/internal/support/parallel"
 )
 
 // evaluationTail is the part of an RBF's peak below which evaluation drops it.
@@ -33,7 +33,7 @@ func (n Network) At(basis Basis, points Points) Jet {
 	} else if n.Lattice {
 		n = n.Scattered()
 	}
-	jet, order := n.newJet(points.Len()), spatial.Order(points)
+	jet, order := n.newJet(points.Len()), hilbert.Order(points)
 	all := n.all()
 	parallel.For(len(order), group, func(lo, hi int) {
 		near := n.near(all, gather(points, order[lo:hi]), reach(basis))

@@ -3,8 +3,8 @@ package core
 import (
 	"slices"
 
-	"github.com/pde/pde/internal/parallel"
-	"github.com/pde/pde/internal/simd"
+	"github.com/pde/pde/internal/linalg/simd"
+	"github.com/pde/pde/internal/support/parallel"
 )
 
 // OnGrid is At for a tensor grid. It is much faster for a [SeparableBasis]. If some entries of the jet are listed,

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pde/pde/internal/parallel"
-	"github.com/pde/pde/internal/simd"
-	"github.com/pde/pde/internal/spatial"
+	"github.com/pde/pde/internal/linalg/simd"
+	"github.com/pde/pde/internal/space/hilbert"
+	"github.com/pde/pde/internal/support/parallel"
 )
 
 // latticeAxis evaluates the factors of a lattice network along one axis.
@@ -50,7 +50,7 @@ func (a *latticeAxis) at(x float64) (first int, factors [2][]float64) {
 
 // latticeAt contracts, for each point, the window of weights that reaches it with the factors of each axis.
 func (n Network) latticeAt(basis Basis, points Points) Jet {
-	jet, order, shared := n.newJet(points.Len()), spatial.Order(points), n.latticeAxes(basis)
+	jet, order, shared := n.newJet(points.Len()), hilbert.Order(points), n.latticeAxes(basis)
 	size := append(Grid(n.Centres).Shape(), 1, 1)
 	parallel.For(len(order), 2048, func(lo, hi int) {
 		axes := slices.Clone(shared)

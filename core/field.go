@@ -1,6 +1,6 @@
 package core
 
-import "github.com/pde/pde/internal/parallel"
+import "github.com/pde/pde/internal/support/parallel"
 
 // Field is a scalar function of position, in the user's units. Its methods may be called concurrently.
 type Field interface {

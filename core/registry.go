@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/pde/pde/internal/suggest"
+	"github.com/pde/pde/internal/support/suggest"
 )
 
 // Component is a part that can be chosen by name. Its settings are its struct fields with a `setting` tag:

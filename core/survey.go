@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pde/pde/internal/probe"
+	"github.com/pde/pde/internal/survey/probe"
 )
 
 // Survey is what probing a problem's fields shows, before any solve.

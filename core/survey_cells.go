@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/pde/pde/internal/probe"
+	"github.com/pde/pde/internal/survey/probe"
 )
 
 // addCells appends a subject's known edges to those of each axis, and checks the value of each cell.

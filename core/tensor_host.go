@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/pde/pde/internal/parallel"
-	"github.com/pde/pde/internal/simd"
+	"github.com/pde/pde/internal/linalg/simd"
+	"github.com/pde/pde/internal/support/parallel"
 )
 
 // HostOperator returns the sum of some terms as an operator that runs on the cores that GOMAXPROCS allows. Its

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pde/pde/internal/suggest"
+	"github.com/pde/pde/internal/support/suggest"
 )
 
 // Lengths and values outside these limits would overflow or vanish when they are squared and multiplied.

@@ -8,7 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/pde/pde/internal/textfile"
+	"github.com/pde/pde/internal/format/textfile"
 )
 
 // maxLength is the most characters in an expression.

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/lattice"
+	"github.com/pde/pde/internal/space/lattice"
 )
 
 // gaussPoints is the number of quadrature points along each axis of a certificate's cell.

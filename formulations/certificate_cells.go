@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/parallel"
+	"github.com/pde/pde/internal/support/parallel"
 )
 
 var gaussWeights = [gaussPoints]float64{5.0 / 18, 8.0 / 18, 5.0 / 18}

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/lattice"
+	"github.com/pde/pde/internal/space/lattice"
 )
 
 // faceAudit holds, for each cell on a face, integrals over its part of the face.

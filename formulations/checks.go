@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/lattice"
+	"github.com/pde/pde/internal/space/lattice"
 )
 
 // checkTensor refuses a full tensor that is not symmetric and positive definite, at points that include the corners.

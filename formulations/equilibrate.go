@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/pde/pde/internal/multigrid"
+	"github.com/pde/pde/internal/linalg/multigrid"
 )
 
 // circuit is finite volumes as a network of conductances.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/lattice"
+	"github.com/pde/pde/internal/space/lattice"
 )
 
 // blurWidth returns the deviation, in cells, of the Gaussian over which a coefficient with jumps is averaged.

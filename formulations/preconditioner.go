@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/lattice"
-	"github.com/pde/pde/internal/multigrid"
+	"github.com/pde/pde/internal/linalg/multigrid"
+	"github.com/pde/pde/internal/space/lattice"
 )
 
 // steepContrast is the ratio of a's tail-weighted mean to its local mean from which the tails need handling.

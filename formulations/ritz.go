@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/lattice"
-	"github.com/pde/pde/internal/multigrid"
+	"github.com/pde/pde/internal/linalg/multigrid"
+	"github.com/pde/pde/internal/space/lattice"
 )
 
 // ritz is the system on a lattice. Where div p + f = 0 and p meets its boundary conditions, the flux residual

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/lattice"
+	"github.com/pde/pde/internal/space/lattice"
 )
 
 // space is the Gaussians of one lattice with their quadrature. Its methods keep the first error that they meet,

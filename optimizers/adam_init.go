@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/spatial"
+	"github.com/pde/pde/internal/space/hilbert"
 )
 
 // origin is where a search begins: the networks of a saved model, if any, topped up with random RBFs.
@@ -113,7 +113,7 @@ func (o origin) drawMultiscale(n core.Network, periods []float64, random *rand.R
 // alongCurve orders RBFs by their centres, so that those that a device needs together lie together in memory.
 func alongCurve(n core.Network) core.Network {
 	order := make([]int, n.Len())
-	for j, i := range spatial.Order(n.Centres) {
+	for j, i := range hilbert.Order(n.Centres) {
 		order[j] = int(i)
 	}
 	return n.Select(order)

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/spatial"
+	"github.com/pde/pde/internal/space/hilbert"
 )
 
 // The run's streams of random numbers. Epoch e is shuffled by stream shuffleStream + e.
@@ -71,7 +71,7 @@ func (t *training) drawInterior(random *rand.Rand) core.Points {
 	}
 	drawn := jittered(slices.Repeat([]int{1}, t.dim), t.Samples, random.Float64)
 	points := core.NewPoints(t.dim, t.Samples)
-	for j, i := range spatial.Order(drawn) {
+	for j, i := range hilbert.Order(drawn) {
 		for k := range points {
 			points[k][j] = drawn[k][i]
 		}
@@ -81,7 +81,7 @@ func (t *training) drawInterior(random *rand.Rand) core.Points {
 
 // jittered returns batches of points with one in each cell, at the places that within gives, along the Hilbert curve.
 func jittered(cells []int, batches int, within func() float64) core.Points {
-	order := spatial.Cells(cells)
+	order := hilbert.Cells(cells)
 	points := core.NewPoints(len(cells), batches*len(order))
 	stride := 1
 	for k, count := range cells {

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/number"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // Lattice fixes Gaussians on a uniform lattice, where the loss is quadratic in the weights, minimises it by

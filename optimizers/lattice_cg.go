@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/parallel"
+	"github.com/pde/pde/internal/support/parallel"
 )
 
 // size is how much of u a vector stands for, in the root mean square and in the energy norm.

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/lattice"
+	"github.com/pde/pde/internal/space/lattice"
 )
 
 // change is the difference between the networks of two lattices.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/lattice"
+	"github.com/pde/pde/internal/space/lattice"
 )
 
 func levelKey(i int) string   { return fmt.Sprintf("lattice.level%d", i) }

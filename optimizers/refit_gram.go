@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/simd"
+	"github.com/pde/pde/internal/linalg/simd"
 )
 
 // augmentedGram returns [A b]ᵀ[A b], where the loss is ‖Aw − b‖².

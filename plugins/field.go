@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/parallel"
+	"github.com/pde/pde/internal/support/parallel"
 	"github.com/pde/pde/plugins/internal/wire"
 )
 

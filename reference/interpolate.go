@@ -2,7 +2,7 @@ package reference
 
 import (
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/parallel"
+	"github.com/pde/pde/internal/support/parallel"
 )
 
 const widestStencil = 8

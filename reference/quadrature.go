@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/parallel"
+	"github.com/pde/pde/internal/support/parallel"
 )
 
 // rule integrates along an axis, once for each node: node i owns the samples starts[i] to starts[i+1] − 1.

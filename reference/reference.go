@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/machine"
+	"github.com/pde/pde/internal/support/machine"
 )
 
 // Options are the settings of [Solve]. The zero value serves.

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/multigrid"
+	"github.com/pde/pde/internal/linalg/multigrid"
 )
 
 // volumes is the finite-volume form of a problem, with a volume around each node of a mesh:

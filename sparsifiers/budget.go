@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/pursuit"
+	"github.com/pde/pde/internal/training/pursuit"
 )
 
 // Budget replaces u by the smallest network that it finds within the run's tolerance. It has the problem solved more

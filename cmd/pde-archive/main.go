@@ -18,7 +18,7 @@ import (
 	"strings"
 
 	"github.com/pde/pde"
-	"github.com/pde/pde/internal/atomicfile"
+	"github.com/pde/pde/internal/format/atomicfile"
 )
 
 const module = "github.com/pde/pde"

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/spatial"
+	"github.com/pde/pde/internal/space/hilbert"
 )
 
 // fixture draws networks and losses. Single precision holds all their numbers exactly.
@@ -50,7 +50,7 @@ func (f fixture) points(n int) core.Points {
 	for k := range drawn {
 		drawn[k] = f.uniform(n, 0, 1)
 	}
-	for _, i := range spatial.Order(drawn) {
+	for _, i := range hilbert.Order(drawn) {
 		for k := range points {
 			points[k] = append(points[k], drawn[k][i])
 		}

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/modelfile"
-	"github.com/pde/pde/internal/number"
+	"github.com/pde/pde/internal/format/modelfile"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // Formulation checks a formulation on a problem whose solution is known. exact holds a field for each unknown, in

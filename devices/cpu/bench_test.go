@@ -9,7 +9,7 @@ import (
 
 	"github.com/pde/pde/basis"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/spatial"
+	"github.com/pde/pde/internal/space/hilbert"
 )
 
 // workload is the mixed system on one batch, with a network for u and one for each component of the flux.
@@ -51,7 +51,7 @@ func (w workload) points(random *rand.Rand, n, face int) core.Points {
 	if face >= 0 {
 		drawn[face/2] = slices.Repeat([]float64{float64(face % 2)}, n)
 	}
-	for _, i := range spatial.Order(drawn) {
+	for _, i := range hilbert.Order(drawn) {
 		for k := range points {
 			points[k] = append(points[k], drawn[k][i])
 		}

@@ -14,7 +14,7 @@ import (
 	"os/signal"
 
 	"github.com/pde/pde/cmd/pde/cli"
-	"github.com/pde/pde/internal/timing"
+	"github.com/pde/pde/internal/support/timing"
 )
 
 //go:embed layout.txt

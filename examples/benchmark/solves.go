@@ -13,8 +13,8 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/table"
-	"github.com/pde/pde/internal/timing"
+	"github.com/pde/pde/internal/format/table"
+	"github.com/pde/pde/internal/support/timing"
 )
 
 // report is the part of a solve's report that the page shows.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/atomicfile"
-	"github.com/pde/pde/internal/chart"
+	"github.com/pde/pde/internal/format/atomicfile"
+	"github.com/pde/pde/internal/plot/chart"
 	"github.com/pde/pde/sparsifiers"
 )
 

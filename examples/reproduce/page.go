@@ -15,7 +15,7 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/timing"
+	"github.com/pde/pde/internal/support/timing"
 )
 
 //go:embed layout.txt

@@ -9,7 +9,7 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/pictures"
+	"github.com/pde/pde/internal/plot/pictures"
 )
 
 // addCompletions tells the shell what the arguments and flags of every command may be. Those not named here are files.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/parallel"
-	"github.com/pde/pde/internal/table"
-	"github.com/pde/pde/internal/textfile"
+	"github.com/pde/pde/internal/format/table"
+	"github.com/pde/pde/internal/format/textfile"
+	"github.com/pde/pde/internal/support/parallel"
 )
 
 const (

@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/gridfile"
-	"github.com/pde/pde/internal/machine"
-	"github.com/pde/pde/internal/number"
-	"github.com/pde/pde/internal/sampling"
+	"github.com/pde/pde/internal/format/gridfile"
+	"github.com/pde/pde/internal/plot/sampling"
+	"github.com/pde/pde/internal/support/machine"
+	"github.com/pde/pde/internal/support/number"
 )
 
 const (

@@ -15,8 +15,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/atomicfile"
-	"github.com/pde/pde/internal/suggest"
+	"github.com/pde/pde/internal/format/atomicfile"
+	"github.com/pde/pde/internal/support/suggest"
 )
 
 // initialiser is the init command with its flags.

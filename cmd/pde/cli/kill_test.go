@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/pde/pde"
-	"github.com/pde/pde/internal/modelfile"
+	"github.com/pde/pde/internal/format/modelfile"
 )
 
 var reportedRBFs = regexp.MustCompile(`(?m)^\s{1,2}"rbfs": (\d+)`)

@@ -13,7 +13,7 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/suggest"
+	"github.com/pde/pde/internal/support/suggest"
 )
 
 func listCommand() *cobra.Command {

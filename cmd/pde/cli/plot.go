@@ -13,10 +13,10 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/chart"
-	"github.com/pde/pde/internal/pictures"
-	"github.com/pde/pde/internal/suggest"
-	"github.com/pde/pde/internal/textfile"
+	"github.com/pde/pde/internal/format/textfile"
+	"github.com/pde/pde/internal/plot/chart"
+	"github.com/pde/pde/internal/plot/pictures"
+	"github.com/pde/pde/internal/support/suggest"
 )
 
 const (

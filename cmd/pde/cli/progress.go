@@ -12,7 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/number"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // Plain lines come after gaps that grow with the run, so that a long run leaves a short log.

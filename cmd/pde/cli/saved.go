@@ -9,7 +9,7 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/atomicfile"
+	"github.com/pde/pde/internal/format/atomicfile"
 )
 
 // saved is a result as export and plot find it.

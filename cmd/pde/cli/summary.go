@@ -10,7 +10,7 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/number"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // The summary is a column of labels beside lists that wrap.

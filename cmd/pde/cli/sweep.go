@@ -13,7 +13,7 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/sweep"
+	"github.com/pde/pde/internal/run/sweep"
 )
 
 // sweeper is the sweep command with its flags.

@@ -11,9 +11,9 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/atomicfile"
-	"github.com/pde/pde/internal/suggest"
-	"github.com/pde/pde/internal/sweep"
+	"github.com/pde/pde/internal/format/atomicfile"
+	"github.com/pde/pde/internal/run/sweep"
+	"github.com/pde/pde/internal/support/suggest"
 )
 
 // plan lays out the study, and finds all that can be found without solving.

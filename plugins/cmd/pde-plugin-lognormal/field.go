@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/simd"
+	"github.com/pde/pde/internal/linalg/simd"
 )
 
 // field is mean·exp(amplitude·Σ cos 2π(frequency·x + phase)).

@@ -1,0 +1,93 @@
+package sweep
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/pde/pde/internal/plot/chart"
+)
+
+// plot draws the medians of N, the errors and the time. It has no panels if no run has figures.
+func (s *Study) plot() chart.Figure {
+	along, seed := s.abscissa(), s.axis(seedTarget)
+	// A legend is one line, so it has only the values that tell series apart, and the title has their keys.
+	drawn := slices.DeleteFunc(slices.Clone(s.Runs), func(run *Run) bool { return run.Outcome.Figures == nil })
+	var legend []int
+	figure := chart.Figure{Title: s.Name, DPI: 120}
+	for k, axis := range s.Axes {
+		if k != along && k != seed && len(GroupBy(drawn, func(run *Run) string { return run.Values[k] })) > 1 {
+			legend, figure.Title = append(legend, k), figure.Title+", by "+axis.Key
+		}
+	}
+	if seed >= 0 && along != seed {
+		figure.Title += ": medians over seeds"
+	}
+	for _, m := range slices.Concat([]measure{sizeMeasure}, s.errorMeasures(), []measure{timeMeasure}) {
+		panel := chart.Lines{Title: m.heading, X: chart.Axis{Label: "row of the summary", Whole: true}, Y: chart.Axis{Label: m.heading, Log: true}}
+		var abscissae []float64
+		for row, runs := range s.across(s.Runs, along) {
+			series := medians(runs, along, m.key)
+			for _, k := range legend {
+				series.Name = strings.TrimSpace(series.Name + " " + runs[0].Values[k])
+			}
+			if along < 0 {
+				series.X = slices.Repeat([]float64{float64(row + 1)}, len(series.X))
+			}
+			if len(series.X) > 0 {
+				panel.Series, abscissae = append(panel.Series, series), append(abscissae, series.X...)
+			}
+		}
+		if panel.Series == nil {
+			continue
+		}
+		if along >= 0 {
+			least, most := slices.Min(abscissae), slices.Max(abscissae)
+			panel.X = chart.Axis{Label: s.Axes[along].Key, Log: along != seed && least > 0 && most >= 4*least, Whole: along == seed}
+			if along == s.axis(epsTarget) && least > 0 {
+				panel.X = chart.Axis{Label: "1/ε", Log: true}
+				for _, series := range panel.Series {
+					for i, eps := range series.X {
+						series.X[i] = 1 / eps
+					}
+				}
+			}
+		}
+		figure.Panels = append(figure.Panels, panel)
+	}
+	return figure
+}
+
+// abscissa picks the axis to plot along: eps, or else the first of numbers, but the seed only if it is alone.
+// It returns −1 if there is none.
+func (s *Study) abscissa() int {
+	along := -1
+	for k, axis := range s.Axes {
+		numeric := !slices.ContainsFunc(s.Runs, func(run *Run) bool { return run.Outcome.Figures != nil && math.IsNaN(run.Numbers[k]) })
+		if !numeric || len(axis.Values) < 2 || axis.Target == seedTarget && len(s.Axes) > 1 {
+			continue
+		}
+		if along < 0 || axis.Target == epsTarget {
+			along = k
+		}
+	}
+	return along
+}
+
+// medians returns those of a figure along an axis, or the one of all runs if that is −1.
+func medians(runs []*Run, along int, key string) chart.Series {
+	series := chart.Series{Marks: true}
+	points, x := [][]*Run{runs}, func([]*Run) float64 { return 0 }
+	if along >= 0 {
+		points = GroupBy(runs, func(run *Run) string { return run.Values[along] })
+		x = func(point []*Run) float64 { return point[0].Numbers[along] }
+	}
+	slices.SortStableFunc(points, func(a, b []*Run) int { return cmp.Compare(x(a), x(b)) })
+	for _, point := range points {
+		if y := median(sorted(point, key)); y > 0 {
+			series.X, series.Y = append(series.X, x(point)), append(series.Y, y)
+		}
+	}
+	return series
+}

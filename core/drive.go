@@ -9,11 +9,12 @@ import (
 	"time"
 
 	"github.com/pde/pde/internal/support/machine"
+	"github.com/pde/pde/internal/support/parallel"
 )
 
 // Prepare checks a job, surveys its problem, opens its device and binds its formulation. The caller closes the run.
-func Prepare(ctx context.Context, job Job) (*Run, error) {
-	run := &Run{Job: job, began: time.Now()}
+func Prepare(ctx context.Context, job Job) (_ *Run, err error) {
+	run := &Run{Job: job, began: time.Now(), liftLimit: func() {}}
 	if job.Problem == nil {
 		return nil, Invalid("", "the job has no problem")
 	}
@@ -28,12 +29,18 @@ func Prepare(ctx context.Context, job Job) (*Run, error) {
 	}
 	if run.Threads <= 0 {
 		run.Threads = runtime.GOMAXPROCS(0)
+	} else {
+		run.liftLimit = parallel.Limit(run.Threads)
 	}
+	defer func() {
+		if err != nil {
+			run.liftLimit()
+		}
+	}()
 	if run.Memory <= 0 {
 		run.Memory = machine.FreeMemory()
 	}
-	err := run.setTolerance()
-	if err != nil {
+	if err := run.setTolerance(); err != nil {
 		return nil, err
 	}
 	if run.Problem, err = job.Problem.Guarded(job.Formulation.Fields()); err != nil {
@@ -52,7 +59,12 @@ func Prepare(ctx context.Context, job Job) (*Run, error) {
 }
 
 // Close frees the run's device.
-func (r *Run) Close() error { return r.Engine.Close() }
+func (r *Run) Close() error {
+	if r.liftLimit != nil {
+		r.liftLimit()
+	}
+	return r.Engine.Close()
+}
 
 // Drive steps the run's optimizer to its end, with the sparsifier between the steps, and has the result certified.
 // If ctx ends first it checkpoints and returns the context's error.

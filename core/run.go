@@ -20,7 +20,7 @@ type Job struct {
 	Yardstick Optimizer
 
 	Seed    uint64
-	Threads int     // of the device; 0 means all cores
+	Threads int     // of the device and of the work around it, while the run is open; 0 means all cores
 	Scale   float64 // a finest length that the user names; 0 if none
 	Memory  int64   // the most bytes that the run may take; 0 means what the machine has free
 	// Tolerance holds the errors wanted of a [Tolerant] component. A zero U means [DefaultTolerance], and a zero Grad any.
@@ -51,8 +51,9 @@ type Run struct {
 	// lowers it in Start.
 	Target Accuracy
 
-	began    time.Time
-	settings map[string]Setting
+	began     time.Time
+	liftLimit func() // ends the limit on threads
+	settings  map[string]Setting
 }
 
 // Random returns the generator for one of the run's independent streams of random numbers.

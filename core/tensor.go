@@ -1,6 +1,11 @@
 package core
 
-// TensorEngine is an Engine that also computes the products of the lattice method, in double precision.
+import (
+	"github.com/pde/pde/internal/linalg/banded"
+	"github.com/pde/pde/internal/support/parallel"
+)
+
+// TensorEngine is an Engine that also computes the products of a weak form, in double precision.
 type TensorEngine interface {
 	Engine
 	// NewOperator prepares the sum of some terms, whose inputs have one shape and whose outputs have one shape.
@@ -18,17 +23,10 @@ type TensorTerm struct {
 }
 
 // Size returns the lengths of the term's input and output.
-func (t TensorTerm) Size() (in, out int) {
-	in, out = 1, 1
-	for k, inner := range t.Inner {
-		in *= inner.Cols
-		if t.Outer == nil {
-			out *= inner.Rows
-		} else {
-			out *= t.Outer[k].Rows
-		}
-	}
-	return in, out
+func (t TensorTerm) Size() (in, out int) { return t.kernel().Size() }
+
+func (t TensorTerm) kernel() banded.Term {
+	return banded.Term{Inner: matrices(t.Inner), Factor: t.Factor, Weights: t.Weights, Outer: matrices(t.Outer)}
 }
 
 // Operator is a linear map that is ready on a device.
@@ -37,4 +35,17 @@ type Operator interface {
 	Apply(x, y []float64) error
 	// Close frees the operator.
 	Close() error
+}
+
+// HostOperator returns the sum of some terms as an operator that runs on the processor. Its results do not depend on
+// the number of cores.
+func HostOperator(terms []TensorTerm) Operator { return HostOperatorOn(int(parallel.AllCores), terms) }
+
+// HostOperatorOn is [HostOperator] with at most so many threads.
+func HostOperatorOn(threads int, terms []TensorTerm) Operator {
+	sum := banded.Sum{Threads: parallel.Team(threads)}
+	for _, term := range terms {
+		sum.Terms = append(sum.Terms, term.kernel())
+	}
+	return sum
 }

@@ -68,7 +68,7 @@ func (e *engine) NewOperator(terms []core.TensorTerm) (core.Operator, error) {
 	if e.pool == nil {
 		return nil, errClosed
 	}
-	return core.HostOperator(terms), nil
+	return core.HostOperatorOn(e.pool.size(), terms), nil
 }
 
 func (e *engine) Close() error {

@@ -152,10 +152,10 @@ func (l *level) correctRed(y, z int) {
 	}
 }
 
-// apply sets out to A·v and returns v·out. It takes differences first, which keeps weak links beside strong ones.
-func (l *level) apply(v, out []float64) float64 {
+// apply sets out to A·v. It takes differences first, which keeps weak links beside strong ones.
+func (l *level) apply(v, out []float64) {
 	n := l.shape[0]
-	return parallel.Sum(len(v)/n, 1+chunk/n, func(lo, hi int) (energy float64) {
+	parallel.For(len(v)/n, 1+chunk/n, func(lo, hi int) {
 		for row := lo; row < hi; row++ {
 			first := row * n
 			u, result, ground := v[first:][:n], out[first:][:n], l.ground[first:][:n]
@@ -172,9 +172,7 @@ func (l *level) apply(v, out []float64) float64 {
 					sum += inflow
 				}
 				result[i] = sum
-				energy += sum * centre
 			}
 		}
-		return energy
 	})
 }

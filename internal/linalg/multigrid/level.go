@@ -119,7 +119,8 @@ func (l *level) coarsen() {
 	l.lower, l.upper = make([]float64, n), make([]float64, n)
 	eachNode(shape, func(c int, at [3]int) {
 		i := fineIndex(at) + step
-		if at[axis] = 2*at[axis] + 1; at[axis] == l.shape[axis] {
+		at[axis] = 2*at[axis] + 1
+		if at[axis] == l.shape[axis] {
 			return
 		}
 		below, above := l.linksAt(axis, i, at[axis])

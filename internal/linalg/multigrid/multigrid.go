@@ -18,6 +18,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pde/pde/internal/linalg"
 	"github.com/pde/pde/internal/support/parallel"
 )
 
@@ -59,45 +60,42 @@ func (s *Solver) Cycle(r, z []float64) { s.fine.cycle(r, z) }
 // it, is tol times the solution's. It returns the number of iterations. Without ground it ignores the mean of b,
 // and gives x the mean 0. With [ErrNotConverged] or the context's error, x is the last iterate.
 func (s *Solver) Solve(ctx context.Context, b, x []float64, tol float64) (int, error) {
-	n := len(b)
-	r, z, p := slices.Clone(b), make([]float64, n), make([]float64, n)
+	r, z := slices.Clone(b), make([]float64, len(b))
 	defer s.centre(x)
-	energy := s.precondition(r, z)
-	if energy == 0 {
-		clear(x)
-		return 0, nil
-	}
-	rz, previous := energy, math.Inf(1)
+	product := 0.0
+	energy := math.NaN() // of the solution: from a guess of zero, the first product
 	if slices.ContainsFunc(x, func(v float64) bool { return v != 0 }) {
+		s.precondition(r, z)
+		energy = linalg.Dot(r, z)
+		if energy == 0 {
+			clear(x)
+			return 0, nil
+		}
 		s.fine.apply(x, z)
 		floats.Sub(r, z)
-		rz = s.precondition(r, z)
 	}
-	for iteration := 0; ; iteration++ {
-		if math.Abs(rz) <= tol*tol*energy && !math.IsInf(rz, 0) {
-			return iteration, nil
-		}
-		if err := ctx.Err(); err != nil {
-			return iteration, err
-		}
-		if iteration == maxIterations || !(rz > 0) {
-			return iteration, fmt.Errorf("%w: the error is about %.2g after %d iterations", ErrNotConverged, math.Sqrt(math.Abs(rz/energy)), iteration)
-		}
-		parallel.For(n, chunk, func(lo, hi int) { floats.AddScaledTo(p[lo:hi], z[lo:hi], rz/previous, p[lo:hi]) })
-		step := rz / s.fine.apply(p, z)
-		parallel.For(n, chunk, func(lo, hi int) {
-			floats.AddScaled(x[lo:hi], step, p[lo:hi])
-			floats.AddScaled(r[lo:hi], -step, z[lo:hi])
-		})
-		previous, rz = rz, s.precondition(r, z)
+	converged := func() bool { return math.Abs(product) <= tol*tol*energy && !math.IsInf(product, 0) }
+	iterations, err := linalg.ConjugateGradients{
+		Apply:          func(v, image []float64) error { s.fine.apply(v, image); return nil },
+		Precondition:   func(r, z []float64) error { s.precondition(r, z); return nil },
+		MostIterations: maxIterations,
+		SmallResidual: func(latest float64) bool {
+			product = latest
+			if math.IsNaN(energy) {
+				energy = latest
+			}
+			return converged()
+		},
+	}.Solve(ctx, x, r)
+	if converged() || err != nil && !errors.Is(err, linalg.ErrNotANumber) {
+		return iterations, err
 	}
+	return iterations, fmt.Errorf("%w: the error is about %.2g after %d iterations", ErrNotConverged, math.Sqrt(math.Abs(product/energy)), iterations)
 }
 
-// precondition runs a cycle and returns r·z.
-func (s *Solver) precondition(r, z []float64) float64 {
+func (s *Solver) precondition(r, z []float64) {
 	s.centre(r)
 	s.Cycle(r, z)
-	return parallel.Sum(len(r), chunk, func(lo, hi int) float64 { return floats.Dot(r[lo:hi], z[lo:hi]) })
 }
 
 // centre removes the constant, which a singular network cannot see.

@@ -3,13 +3,22 @@
 package parallel
 
 import (
-	"runtime"
+	"math"
 	"sync"
 	"sync/atomic"
 )
 
+// Team is the most threads that a loop may use. A [Limit] may lower it further.
+type Team int
+
+// AllCores is the team without a limit of its own.
+const AllCores Team = math.MaxInt32
+
 // For calls body on the consecutive chunks [lo, hi) of [0, n), each at most chunk long.
-func For(n, chunk int, body func(lo, hi int)) {
+func For(n, chunk int, body func(lo, hi int)) { AllCores.For(n, chunk, body) }
+
+// For is the package's For on this team.
+func (t Team) For(n, chunk int, body func(lo, hi int)) {
 	chunks := (n + chunk - 1) / chunk
 	var next atomic.Int64
 	work := func() {
@@ -18,7 +27,7 @@ func For(n, chunk int, body func(lo, hi int)) {
 		}
 	}
 	var others sync.WaitGroup
-	for range min(chunks, runtime.GOMAXPROCS(0)) - 1 {
+	for range min(chunks, int(t), Threads()) - 1 {
 		others.Go(work)
 	}
 	work()

@@ -1,9 +1,10 @@
-package core
+package rbf
 
 import (
 	"math"
 	"slices"
 
+	"github.com/pde/pde/internal/linalg/banded"
 	"github.com/pde/pde/internal/linalg/simd"
 	"github.com/pde/pde/internal/space/hilbert"
 	"github.com/pde/pde/internal/support/parallel"
@@ -11,20 +12,20 @@ import (
 
 // latticeAxis evaluates the factors of a lattice network along one axis.
 type latticeAxis struct {
-	basis           Basis
+	profile         Profile
 	centres, shapes []float64
 	radius          float64 // beyond which no factor reaches
 	scratch         [4][]float64
 }
 
-func (n Network) latticeAxes(basis Basis) []latticeAxis {
-	axes := make([]latticeAxis, n.Dim())
+func (n Network) latticeAxes() []latticeAxis {
+	axes := make([]latticeAxis, n.dim())
 	for k := range axes {
 		widest := math.Inf(1)
 		for _, d := range n.Shapes[k] {
 			widest = min(widest, math.Abs(d))
 		}
-		axes[k] = latticeAxis{basis: basis, centres: n.Centres[k], shapes: n.Shapes[k], radius: reach(basis) / widest}
+		axes[k] = latticeAxis{profile: n.Profile, centres: n.Centres[k], shapes: n.Shapes[k], radius: n.Reach / widest}
 	}
 	return axes
 }
@@ -41,24 +42,24 @@ func (a *latticeAxis) at(x float64) (first int, factors [2][]float64) {
 	for j, d := range shapes {
 		s[j] = d * (x - centres[j]) * d * (x - centres[j])
 	}
-	a.basis.Profile(s, value, slope, a.scratch[3])
+	a.profile(s, value, slope, a.scratch[3])
 	for j, d := range shapes {
 		slope[j] *= 2 * d * d * (x - centres[j])
 	}
 	return first, [2][]float64{value, slope}
 }
 
-// latticeAt contracts, for each point, the window of weights that reaches it with the factors of each axis.
-func (n Network) latticeAt(basis Basis, points Points) Jet {
-	jet, order, shared := n.newJet(points.Len()), hilbert.Order(points), n.latticeAxes(basis)
-	size := append(Grid(n.Centres).Shape(), 1, 1)
+// LatticeAt contracts, for each point, the window of weights that reaches it with the factors of each axis.
+func (n Network) LatticeAt(points [][]float64) [][]float64 {
+	jet, order, shared := n.newJet(len(points[0])), hilbert.Order(points), n.latticeAxes()
+	counts := append(shape(n.Centres), 1, 1)
 	parallel.For(len(order), 2048, func(lo, hi int) {
 		axes := slices.Clone(shared)
-		var first [MaxDim]int
-		factors := [MaxDim][2][]float64{1: {{1}, {0}}, 2: {{1}, {0}}}
+		var first [maxDim]int
+		factors := [maxDim][2][]float64{1: {{1}, {0}}, 2: {{1}, {0}}}
 		var alongY, lines []float64
 		// Gathering and scattering in loops of their own lets the cache misses overlap.
-		near, found := gather(points, order[lo:hi]), make([][1 + MaxDim]float64, hi-lo)
+		near, found := gather(points, order[lo:hi]), make([][1 + maxDim]float64, hi-lo)
 		for i := range found {
 			for k := range axes {
 				first[k], factors[k] = axes[k].at(near[k][i])
@@ -68,10 +69,10 @@ func (n Network) latticeAt(basis Basis, points Points) Jet {
 				continue
 			}
 			alongY, lines = append(append(alongY[:0], factors[1][0]...), factors[1][1]...), slices.Grow(lines[:0], 2*nx)[:2*nx]
-			var sums [1 + MaxDim]float64
+			var sums [1 + maxDim]float64
 			for z, value := range factors[2][0] {
-				window := n.Weights[((first[2]+z)*size[1]+first[1])*size[0]+first[0]:]
-				simd.Gemm(2, nx, ny, alongY, ny, 1, window, size[0], lines, nx, false)
+				window := n.Weights[((first[2]+z)*counts[1]+first[1])*counts[0]+first[0]:]
+				simd.Gemm(2, nx, ny, alongY, ny, 1, window, counts[0], lines, nx, false)
 				var u, ux, uy float64
 				slopes, line, lineSlope := factors[0][1][:nx], lines[:nx], lines[nx:][:nx]
 				for x, e := range factors[0][0][:nx] {
@@ -90,30 +91,30 @@ func (n Network) latticeAt(basis Basis, points Points) Jet {
 	return jet
 }
 
-// latticeOnGrid multiplies the weights by a banded matrix of factors along each axis.
-func (n Network) latticeOnGrid(basis Basis, grid Grid, derivatives []int) Jet {
-	var bands [MaxDim][2]*Band
-	for k, axis := range n.latticeAxes(basis) {
+// LatticeOnGrid multiplies the weights by a banded matrix of factors along each axis.
+func (n Network) LatticeOnGrid(grid [][]float64, derivatives []int) [][]float64 {
+	var bands [maxDim][2]*banded.Matrix
+	for k, axis := range n.latticeAxes() {
 		for order := range 2 {
 			if order == 1 && !slices.Contains(derivatives, 1+k) {
 				continue
 			}
-			bands[k][order] = NewBand(len(grid[k]), len(axis.centres), func(i int) (int, []float64) {
+			bands[k][order] = banded.New(len(grid[k]), len(axis.centres), func(i int) (int, []float64) {
 				first, factors := axis.at(grid[k][i])
 				return first, factors[order]
 			})
 		}
 	}
-	jet := make(Jet, 1+n.Dim())
+	jet := make([][]float64, 1+n.dim())
 	for _, d := range derivatives {
-		var term TensorTerm
+		var factors []*banded.Matrix
 		for k := range grid {
-			if term.Inner = append(term.Inner, bands[k][0]); d == 1+k {
-				term.Inner[k] = bands[k][1]
-			}
+			factors = append(factors, bands[k][0])
 		}
-		jet[d] = make([]float64, grid.Len())
-		term.apply(n.Weights, jet[d], false)
+		if d > 0 {
+			factors[d-1] = bands[d-1][1]
+		}
+		jet[d] = banded.Times(factors, n.Weights)
 	}
 	if n.Offset != 0 {
 		for i := range jet[0] {

@@ -1,4 +1,4 @@
-package core
+package banded
 
 import (
 	"fmt"
@@ -9,30 +9,64 @@ import (
 	"github.com/pde/pde/internal/support/parallel"
 )
 
-// HostOperator returns the sum of some terms as an operator that runs on the cores that GOMAXPROCS allows. Its
-// results do not depend on their number.
-func HostOperator(terms []TensorTerm) Operator { return hostOperator(terms) }
+// Term is the linear map (⊗Outer)·Factor·diag(Weights)·(⊗Inner) of arrays in which x runs fastest. Outer may be nil,
+// for the identity; so may Weights, and Factor is then ignored.
+type Term struct {
+	Inner   []*Matrix
+	Factor  float64
+	Weights []float64
+	Outer   []*Matrix
+}
 
-type hostOperator []TensorTerm
+// Size returns the lengths of the term's input and output.
+func (t Term) Size() (in, out int) {
+	in, out = 1, 1
+	for k, inner := range t.Inner {
+		in *= inner.Cols
+		if t.Outer == nil {
+			out *= inner.Rows
+		} else {
+			out *= t.Outer[k].Rows
+		}
+	}
+	return in, out
+}
 
-func (hostOperator) Close() error { return nil }
+// Times returns (⊗matrices)·x.
+func Times(matrices []*Matrix, x []float64) []float64 {
+	term := Term{Inner: matrices}
+	_, size := term.Size()
+	y := make([]float64, size)
+	term.apply(parallel.AllCores, x, y, false)
+	return y
+}
 
-func (o hostOperator) Apply(x, y []float64) error {
-	for i, term := range o {
+// Sum is a sum of terms, as an operator. Its results do not depend on the number of threads.
+type Sum struct {
+	Terms   []Term
+	Threads parallel.Team
+}
+
+// Apply sets y to the image of x. The two must not overlap.
+func (s Sum) Apply(x, y []float64) error {
+	for i, term := range s.Terms {
 		if in, out := term.Size(); len(x) != in || len(y) != out {
 			return fmt.Errorf("the operator maps %d values to %d, not %d to %d", in, out, len(x), len(y))
 		}
-		term.apply(x, y, i > 0)
+		term.apply(s.Threads, x, y, i > 0)
 	}
 	return nil
 }
+
+// Close does nothing: a sum holds only memory.
+func (Sum) Close() error { return nil }
 
 // cacheChunk is the number of values that are taken through several products while they stay in the cache.
 const cacheChunk = 1 << 15
 
 // apply goes along the slowest axis first and last. Between the two each layer of that axis is independent, so the
 // finest array, the one that is weighted, exists only a few layers at a time.
-func (t TensorTerm) apply(x, y []float64, add bool) {
+func (t Term) apply(team parallel.Team, x, y []float64, add bool) {
 	last := len(t.Inner) - 1
 	layers, in := t.Inner[last].Rows, 1
 	widest := 1
@@ -46,17 +80,18 @@ func (t TensorTerm) apply(x, y []float64, add bool) {
 	}
 	before := borrow(layers * in)
 	defer scratch.Put(before)
-	t.Inner[last].alongSlowest(x, *before, in, false)
+	t.Inner[last].alongSlowest(team, x, *before, in, false)
 	after, out := y, len(y)/layers
 	if t.Outer != nil {
 		out = len(y) / t.Outer[last].Rows
-		if after = *before; out != in {
+		after = *before
+		if out != in {
 			other := borrow(layers * out)
 			defer scratch.Put(other)
 			after = *other
 		}
 	}
-	parallel.For(layers, max(1, cacheChunk/widest/8*8), func(lo, hi int) {
+	team.For(layers, max(1, cacheChunk/widest/8*8), func(lo, hi int) {
 		work := borrow(2 * (hi - lo) * widest)
 		defer scratch.Put(work)
 		result := t.throughLayers((*before)[lo*in:hi*in], lo, hi, *work)
@@ -69,19 +104,19 @@ func (t TensorTerm) apply(x, y []float64, add bool) {
 		}
 	})
 	if t.Outer != nil {
-		t.Outer[last].alongSlowest(after, y, out, add)
+		t.Outer[last].alongSlowest(team, after, y, out, add)
 	}
 }
 
 // throughLayers applies all but the slowest axis to the layers lo to hi − 1, alternating between the halves of work.
-func (t TensorTerm) throughLayers(values []float64, lo, hi int, work []float64) []float64 {
+func (t Term) throughLayers(values []float64, lo, hi int, work []float64) []float64 {
 	last := len(t.Inner) - 1
 	shape := make([]int, last)
 	for k := range shape {
 		shape[k] = t.Inner[k].Cols
 	}
 	free, used := work[:len(work)/2], work[len(work)/2:]
-	along := func(axis int, band *Band) {
+	along := func(axis int, band *Matrix) {
 		inner := 1
 		for _, n := range shape[:axis] {
 			inner *= n
@@ -108,11 +143,11 @@ func (t TensorTerm) throughLayers(values []float64, lo, hi int, work []float64) 
 }
 
 // along multiplies an array of shape [inner, Cols, any] along its middle axis.
-func (b *Band) along(x, y []float64, inner int) {
+func (b *Matrix) along(x, y []float64, inner int) {
 	lines := len(x) / (b.Cols * inner)
 	if inner == 1 {
 		for i, block := range b.Blocks {
-			simd.Gemm(lines, b.height(i), block.Width(), x[block.First:], b.Cols, 1, block.Values, BandRows, y[i*BandRows:], b.Rows, false)
+			simd.Gemm(lines, b.height(i), block.Width(), x[block.First:], b.Cols, 1, block.Values, BlockRows, y[i*BlockRows:], b.Rows, false)
 		}
 		return
 	}
@@ -122,29 +157,29 @@ func (b *Band) along(x, y []float64, inner int) {
 }
 
 // strip multiplies the blocks lo to hi − 1 into n columns of a matrix whose rows are stride apart.
-func (b *Band) strip(x, y []float64, lo, hi, n, stride int, add bool) {
+func (b *Matrix) strip(x, y []float64, lo, hi, n, stride int, add bool) {
 	for i := lo; i < hi; i++ {
 		block := b.Blocks[i]
 		if stride == 1 {
-			simd.Gemm(1, b.height(i), block.Width(), x[block.First:], b.Cols, 1, block.Values, BandRows, y[i*BandRows:], b.Rows, add)
+			simd.Gemm(1, b.height(i), block.Width(), x[block.First:], b.Cols, 1, block.Values, BlockRows, y[i*BlockRows:], b.Rows, add)
 		} else {
-			simd.Gemm(b.height(i), n, block.Width(), block.Values, 1, BandRows, x[block.First*stride:], stride, y[i*BandRows*stride:], stride, add)
+			simd.Gemm(b.height(i), n, block.Width(), block.Values, 1, BlockRows, x[block.First*stride:], stride, y[i*BlockRows*stride:], stride, add)
 		}
 	}
 }
 
 // alongSlowest multiplies an array of shape [inner, Cols], in strips narrow enough for a block's rows to stay cached.
-func (b *Band) alongSlowest(x, y []float64, inner int, add bool) {
+func (b *Matrix) alongSlowest(team parallel.Team, x, y []float64, inner int, add bool) {
 	const width = 480
 	strips, blocks := (inner+width-1)/width, max(8, 1024/inner)
 	groups := (len(b.Blocks) + blocks - 1) / blocks
-	parallel.For(strips*groups, 1, func(task, _ int) {
+	team.For(strips*groups, 1, func(task, _ int) {
 		first, lo := task/groups*width, task%groups*blocks
 		b.strip(x[first:], y[first:], lo, min(lo+blocks, len(b.Blocks)), min(width, inner-first), inner, add)
 	})
 }
 
-func (b *Band) height(block int) int { return min(BandRows, b.Rows-block*BandRows) }
+func (b *Matrix) height(block int) int { return min(BlockRows, b.Rows-block*BlockRows) }
 
 var scratch = sync.Pool{New: func() any { return new([]float64) }}
 

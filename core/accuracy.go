@@ -2,7 +2,7 @@ package core
 
 import "context"
 
-// Certifier is a System that can judge any solution without a reference.
+// Certifier is a System that can bound the error of any solution by itself. A [WeakSystem] need not: see [Job.Certify].
 type Certifier interface {
 	System
 	// Certify measures a solution of the system's problem.
@@ -56,22 +56,22 @@ type EstimatingSearch interface {
 	Estimate() (Accuracy, bool)
 }
 
-// setTolerance refuses a tolerance that nothing would work to, and fills in the default.
-func (r *Run) setTolerance() error {
-	_, optimizer := r.Optimizer.(Tolerant)
-	_, sparsifier := r.Sparsifier.(Tolerant)
-	key := "solver.tol"
-	if r.Tolerance.U == 0 {
-		key = "solver.grad_tol"
+func (j Job) toleranceKey() string {
+	if j.Tolerance.U == 0 {
+		return "solver.grad_tol"
 	}
-	switch {
-	case !(r.Tolerance.U >= 0 && r.Tolerance.Grad >= 0):
-		return Invalid(key, "a tolerance must be positive")
-	case !optimizer && !sparsifier && r.Tolerance != Accuracy{}:
-		return Invalid(key, "the method %q runs its course and cannot work to a tolerance; use --method lattice or --sparsifier budget, or leave the tolerance out", r.Optimizer.Name())
-	case (optimizer || sparsifier) && r.Tolerance.U == 0:
+	return "solver.tol"
+}
+
+// setTolerance checks the tolerance, and fills in the default.
+func (r *Run) setTolerance() error {
+	if !(r.Tolerance.U >= 0 && r.Tolerance.Grad >= 0) {
+		return Invalid(r.toleranceKey(), "a tolerance must be positive")
+	}
+	works, err := r.worksToTolerance()
+	if works && r.Tolerance.U == 0 {
 		r.Tolerance.U = DefaultTolerance
 	}
 	r.Target = r.Tolerance
-	return nil
+	return err
 }

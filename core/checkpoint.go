@@ -8,7 +8,7 @@ const (
 )
 
 func (d *driver) checkpoint() error {
-	search, ok := d.search.(Resumable)
+	search, ok := As[Resumable](d.search)
 	if !ok || d.run.Checkpoint == nil {
 		return nil
 	}
@@ -30,7 +30,7 @@ func (d *driver) checkpoint() error {
 	if err := search.Save(state); err != nil {
 		return err
 	}
-	if pruner, ok := d.pruner.(Resumable); ok {
+	if pruner, ok := As[Resumable](d.pruner); ok {
 		if err := pruner.Save(state); err != nil {
 			return err
 		}

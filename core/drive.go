@@ -99,7 +99,7 @@ func Drive(ctx context.Context, run *Run) (outcome *Outcome, err error) {
 	if d.outcome.Solution, err = run.Solution(networks); err != nil {
 		return nil, err
 	}
-	if search, ok := d.search.(EstimatingSearch); ok {
+	if search, ok := As[EstimatingSearch](d.search); ok {
 		if estimate, known := search.Estimate(); known {
 			d.outcome.Estimate = &estimate
 		}
@@ -107,16 +107,25 @@ func Drive(ctx context.Context, run *Run) (outcome *Outcome, err error) {
 	if err := d.pruner.Finish(timed, d.outcome); err != nil {
 		return nil, err
 	}
-	if certifier, ok := run.System.(Certifier); ok {
-		// A run that is stopped this late goes without its certificate, and keeps its solution.
-		if d.outcome.Certificate, err = certifier.Certify(ctx, d.outcome.Solution); err != nil && ctx.Err() == nil {
-			return nil, err
-		}
+	// A run that is stopped this late goes without its certificate, and keeps its solution.
+	if d.outcome.Certificate, err = run.certify(ctx, d.outcome.Solution); err != nil && ctx.Err() == nil {
+		return nil, err
 	}
 	if e := d.outcome.Estimate; e != nil && d.outcome.Shortfall != "" {
 		d.outcome.Shortfall = fmt.Sprintf("reached about %.2g in u and %.2g in its gradient: %s", e.U, e.Grad, d.outcome.Shortfall)
 	}
 	return d.outcome, nil
+}
+
+// certify returns nil if the system offers nothing by which to bound the error.
+func (r *Run) certify(ctx context.Context, solution *Solution) (*Certificate, error) {
+	if _, own := r.System.(Certifier); !own && r.Certify != nil && has[WeakSystem](r.System) {
+		return r.Certify(ctx, r, solution)
+	}
+	if certifier, ok := As[Certifier](r.System); ok {
+		return certifier.Certify(ctx, solution)
+	}
+	return nil, nil
 }
 
 type driver struct {

@@ -47,6 +47,15 @@ func (c Constant) OnGrid(_ Grid, values []float64) error {
 	return nil
 }
 
+// ConstantValue returns the value of a field that is a [Constant], guarded or not, and whether it is one.
+func ConstantValue(f Field) (float64, bool) {
+	if g, ok := f.(*guard); ok {
+		return ConstantValue(g.field)
+	}
+	c, ok := f.(Constant)
+	return float64(c), ok
+}
+
 // Func is a field given by a Go function of one point. The function must not keep x.
 type Func func(x []float64) float64
 

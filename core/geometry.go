@@ -148,10 +148,9 @@ func (g Grid) Points(lo, hi int) Points {
 		j, left := lo/stride%len(axis), stride-lo%stride
 		for i := range p[k] {
 			p[k][i] = axis[j]
-			if left--; left == 0 {
-				if j, left = j+1, stride; j == len(axis) {
-					j = 0
-				}
+			left--
+			if left == 0 {
+				j, left = (j+1)%len(axis), stride
 			}
 		}
 		stride *= len(axis)

@@ -5,6 +5,8 @@ import "context"
 // LatticeSystem is a System that can be minimised over Gaussians on a uniform lattice, where its loss is
 // quadratic in the weights. A lattice is named by its number of cells along each axis. Networks are in the scaled
 // terms of [Unknown].
+//
+// Deprecated: offer a [WeakSystem], which serves every space. The lattice still runs a system that has only this.
 type LatticeSystem interface {
 	System
 	// LatticeBytes estimates the memory that a lattice needs.

@@ -78,7 +78,7 @@ type Progress struct {
 type Outcome struct {
 	Solution *Solution
 	Estimate *Accuracy // of the solution's errors; nil if there is none
-	// Certificate is nil unless the system is a [Certifier]. [Drive] sets it last, unless its context has ended.
+	// Certificate is nil unless the system is a [Certifier] or a [WeakSystem]. [Drive] sets it last, unless its context has ended.
 	Certificate *Certificate
 	// Shortfall is empty if the run did what was asked. Otherwise it says how far it got and what to try.
 	Shortfall string

@@ -1,5 +1,7 @@
 package core
 
+import "slices"
+
 // Problem is a boundary value problem on a box. It holds no solution, so that no solver can see one.
 type Problem struct {
 	Domain   Box
@@ -44,10 +46,25 @@ type Condition struct {
 	Alpha Field // Robin only; not negative
 }
 
-// FieldSpec declares a key of [Problem.Equation] that a formulation reads.
+// FieldSpec declares a key of [Problem.Equation] that a formulation reads. Of two with one name the later counts, so
+// a formulation that extends another's list may give a key a meaning of its own.
 type FieldSpec struct {
 	Name     string
 	Help     string
 	Default  Field // nil if the field is required
 	Elliptic bool  // a positive scalar or a symmetric positive definite tensor; otherwise any finite scalar
+	// NotNegative refuses a scalar that is negative anywhere.
+	NotNegative bool
+	// Optional leaves a field that is not given, and has no default, out of the guarded problem.
+	Optional bool
+}
+
+// lastOfEachName drops the specs that a later one replaces.
+func lastOfEachName(specs []FieldSpec) (kept []FieldSpec) {
+	for i, spec := range specs {
+		if !slices.ContainsFunc(specs[i+1:], func(later FieldSpec) bool { return later.Name == spec.Name }) {
+			kept = append(kept, spec)
+		}
+	}
+	return kept
 }

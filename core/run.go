@@ -1,6 +1,7 @@
 package core
 
 import (
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -18,6 +19,8 @@ type Job struct {
 	Device      Device
 	// Yardstick, if not nil, is an optimizer that estimates its errors, for a sparsifier to measure others against.
 	Yardstick Optimizer
+	// Certify, if not nil, bounds the error of a solution of a [WeakSystem] that is no [Certifier] itself.
+	Certify func(context.Context, *Run, *Solution) (*Certificate, error)
 
 	Seed    uint64
 	Threads int     // of the device and of the work around it, while the run is open; 0 means all cores

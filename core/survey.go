@@ -102,7 +102,7 @@ func NewSurvey(ctx context.Context, p *Problem, specs []FieldSpec, scale float64
 func subjects(p *Problem, specs []FieldSpec) []subject {
 	var list []subject
 	dim := p.Domain.Dim()
-	for _, spec := range specs {
+	for _, spec := range lastOfEachName(specs) {
 		c := p.Equation[spec.Name]
 		for i, f := range c {
 			positive := spec.Elliptic && (len(c) <= dim || i%(dim+1) == 0)
@@ -131,16 +131,8 @@ func (s *Survey) resolve(box Box, length float64) {
 	}
 }
 
-func isConstant(f Field) bool {
-	if g, ok := f.(*guard); ok {
-		return isConstant(g.field)
-	}
-	_, ok := f.(Constant)
-	return ok
-}
-
 func (s *Survey) probe(ctx context.Context, sub subject) error {
-	if isConstant(sub.field) || slices.Equal(sub.box.Min, sub.box.Max) {
+	if _, constant := ConstantValue(sub.field); constant || slices.Equal(sub.box.Min, sub.box.Max) {
 		corner := mapAxes(columns(sub.box.Dim(), 1), func(k int, _ float64) float64 { return sub.box.Min[k] })
 		_, err := Sample(sub.field, corner)
 		return err
@@ -167,7 +159,8 @@ func (s *Survey) probe(ctx context.Context, sub subject) error {
 			unit, bias, faint = 1, coefficientBias, faintCoefficient
 		}
 		periods := spectrum.Dominant(bias, faint*unit)
-		if s.Periods[k] = max(s.Periods[k], periods); !sub.elliptic {
+		s.Periods[k] = max(s.Periods[k], periods)
+		if !sub.elliptic {
 			s.DataPeriods[k] = max(s.DataPeriods[k], periods)
 		}
 		for _, peak := range spectrum.Peaks() {

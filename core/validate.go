@@ -22,7 +22,7 @@ func (p *Problem) Guarded(specs []FieldSpec) (*Problem, error) {
 	if err := p.Domain.Validate(); err != nil {
 		return nil, err
 	}
-	equation, err := p.guardedEquation(specs)
+	equation, err := p.guardedEquation(lastOfEachName(specs))
 	if err != nil {
 		return nil, err
 	}
@@ -68,6 +68,9 @@ func (p *Problem) guardedEquation(specs []FieldSpec) (map[string]Coefficient, er
 	equation := map[string]Coefficient{}
 	for _, spec := range specs {
 		key, c := "equation."+spec.Name, p.Equation[spec.Name]
+		if len(c) == 0 && spec.Optional && spec.Default == nil {
+			continue
+		}
 		if len(c) == 0 {
 			c = Coefficient{spec.Default}
 		}
@@ -79,22 +82,25 @@ func (p *Problem) guardedEquation(specs []FieldSpec) (map[string]Coefficient, er
 		case len(c) != 1 && len(c) != dim && len(c) != dim*dim:
 			return nil, Invalid(key, "has %d entries; in %dD give one, a list of %d or a %d × %d table", len(c), dim, dim, dim, dim)
 		}
-		equation[spec.Name] = guardCoefficient(key, c, dim, spec.Elliptic)
+		equation[spec.Name] = guardCoefficient(key, c, dim, spec)
 	}
 	return equation, nil
 }
 
-func guardCoefficient(key string, c Coefficient, dim int, elliptic bool) Coefficient {
+func guardCoefficient(key string, c Coefficient, dim int, spec FieldSpec) Coefficient {
 	guarded := make(Coefficient, len(c))
 	for i, f := range c {
 		entry, allowed := key, anySign
 		if len(c) > 1 {
 			entry = fmt.Sprintf("%s, entry %d", key, i+1)
 		}
-		if elliptic && (len(c) <= dim || i%(dim+1) == 0) {
+		if spec.NotNegative {
+			allowed = notNegative
+		}
+		if spec.Elliptic && (len(c) <= dim || i%(dim+1) == 0) {
 			allowed = positive
 		}
-		guarded[i] = &guard{f, entry, allowed}
+		guarded[i] = newGuard(f, entry, allowed)
 	}
 	return guarded
 }
@@ -113,9 +119,9 @@ func (p *Problem) guardedBoundary() ([]Condition, error) {
 		if c.Kind < Dirichlet || c.Kind > Robin || (c.Kind == Robin) != (c.Alpha != nil) {
 			return nil, Invalid(key, "must be Dirichlet or Neumann with a value, or Robin with alpha and a value")
 		}
-		boundary[i] = Condition{Kind: c.Kind, Value: &guard{c.Value, key + "." + c.Kind.String(), anySign}}
+		boundary[i] = Condition{Kind: c.Kind, Value: newGuard(c.Value, key+"."+c.Kind.String(), anySign)}
 		if c.Kind == Robin {
-			boundary[i].Alpha = &guard{c.Alpha, key + ".robin.alpha", notNegative}
+			boundary[i].Alpha = newGuard(c.Alpha, key+".robin.alpha", notNegative)
 		}
 	}
 	return boundary, nil
@@ -135,6 +141,14 @@ type guard struct {
 	field  Field
 	key    string
 	lowest sign
+}
+
+// newGuard leaves a field as it is if it is guarded well enough already.
+func newGuard(field Field, key string, lowest sign) Field {
+	if g, ok := field.(*guard); ok && g.lowest >= lowest {
+		return g
+	}
+	return &guard{field, key, lowest}
 }
 
 func (g *guard) At(points Points, values []float64) error {

@@ -21,7 +21,7 @@ func (r *Run) startYardstick(ctx context.Context, target Accuracy) (EstimatingSe
 	if err != nil {
 		return nil, err
 	}
-	estimating, ok := search.(EstimatingSearch)
+	estimating, ok := As[EstimatingSearch](search)
 	if !ok {
 		return nil, errors.Join(Invalid("", "the yardstick %q does not estimate its errors", r.Yardstick.Name()), search.Close())
 	}

@@ -4,89 +4,120 @@ import (
 	"math"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/galerkin/equation"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // theta returns the power of a that weights ∇u − p/a.
 //
 // Scales that the networks do not resolve act as the coefficient ⟨a^2θ⟩/⟨a^(2θ−1)⟩. The balanced θ makes that the
 // homogenised coefficient of an isotropic medium to second order, and exactly so in 1D.
-func (s *system) theta() float64 {
-	return map[string]float64{"gradient": 0, "balanced": float64(s.dim-1) / float64(2*s.dim), "energy": 0.5, "flux": 1}[s.Residual]
+func (s *mixedSystem) theta() float64 {
+	return map[string]float64{"gradient": 0, "balanced": float64(s.equation.Dim()-1) / float64(2*s.equation.Dim()), "energy": 0.5, "flux": 1}[s.Residual]
 }
 
 // Interior implements [core.System].
-func (s *system) Interior(points core.Points) ([]core.Residual, error) {
+func (s *mixedSystem) Interior(points core.Points) ([]core.Residual, error) {
 	residuals, err := s.fluxResiduals(points)
 	if err != nil {
 		return nil, err
 	}
-	f, err := core.Sample(s.f, points)
+	f, err := core.Sample(s.equation.F, points)
 	if err != nil {
 		return nil, err
 	}
 	for i := range f {
 		f[i] = -f[i]
 	}
-	balance := core.Residual{Name: "balance", Penalty: s.Lambda1, Unit: s.units().source(), Target: f}
-	for k := range s.dim {
+	balance := core.Residual{Name: "balance", Penalty: s.Lambda1, Unit: s.equation.Units.Source(), Target: f}
+	for k := range s.equation.Dim() {
 		balance.Terms = append(balance.Terms, core.Term{Unknown: 1 + k, Derivative: 1 + k, Factor: 1})
+	}
+	if s.equation.C != nil {
+		c, err := core.Sample(s.equation.C, points)
+		if err != nil {
+			return nil, err
+		}
+		balance.Terms = append(balance.Terms, core.Term{Unknown: 0, Factor: -1, Field: c})
 	}
 	return append(residuals, balance), nil
 }
 
-// fluxResiduals returns the rows of m^(θ−½)·(Lᵀ∇u − L⁻¹p), where a = LLᵀ and m = det(a)^(1/dim). For a scalar a
-// that is a^θ(∇u − p/a).
-func (s *system) fluxResiduals(points core.Points) ([]core.Residual, error) {
-	a, err := sampleTensor(s.a, points, core.Sample)
+// fluxResiduals returns the rows of m^(θ−½)·(Lᵀ∇u − L⁻¹(p + g)), where a = LLᵀ and m = det(a)^(1/dim). For a scalar a
+// that is a^θ(∇u − (p + g)/a).
+func (s *mixedSystem) fluxResiduals(points core.Points) ([]core.Residual, error) {
+	a, err := equation.SampleTensor(s.equation.A, points, core.Sample)
 	if err != nil {
 		return nil, err
 	}
-	in, theta := s.units(), s.theta()
-	mean := in.meanA(s.dim)
-	onGradient, onFlux := a.like(points.Len()), a.like(points.Len())
+	dim, in, theta := s.equation.Dim(), s.equation.Units, s.theta()
+	mean := in.MeanA(dim)
+	onGradient, onFlux := a.Like(points.Len()), a.Like(points.Len())
 	for n := range points.Len() {
-		root := a.at(n).cholesky(s.dim)
-		inverse, weight := root.inverseLower(s.dim), math.Pow(root.meanDiagonalSquared(s.dim)/mean, theta-0.5)
-		for i := range s.dim {
+		root := a.At(n).Cholesky(dim)
+		inverse, weight := root.InverseLower(dim), math.Pow(root.MeanDiagonalSquared(dim)/mean, theta-0.5)
+		for i := range dim {
 			for j := range i + 1 {
-				if onGradient.entry[i][j] != nil {
-					onGradient.entry[i][j][n], onFlux.entry[i][j][n] = weight*root[i][j]/math.Sqrt(mean), weight*inverse[i][j]*math.Sqrt(mean)
+				if onGradient.Entry[i][j] != nil {
+					onGradient.Entry[i][j][n], onFlux.Entry[i][j][n] = weight*root[i][j]/math.Sqrt(mean), weight*inverse[i][j]*math.Sqrt(mean)
 				}
 			}
 		}
 	}
-	residuals := make([]core.Residual, s.dim)
+	residuals := make([]core.Residual, dim)
 	for i := range residuals {
-		r := core.Residual{Name: "flux_" + core.AxisName(i), Penalty: 1, Unit: in.energy()}
-		for j := range s.dim {
-			if field := onGradient.entry[j][i]; j >= i && field != nil {
+		r := core.Residual{Name: "flux_" + core.AxisName(i), Penalty: 1, Unit: in.Energy()}
+		for j := range dim {
+			if field := onGradient.Entry[j][i]; j >= i && field != nil {
 				r.Terms = append(r.Terms, core.Term{Unknown: 0, Derivative: 1 + j, Factor: math.Sqrt(mean), Field: field})
 			}
-			if field := onFlux.entry[i][j]; j <= i && field != nil {
+			if field := onFlux.Entry[i][j]; j <= i && field != nil {
 				r.Terms = append(r.Terms, core.Term{Unknown: 1 + j, Factor: -1 / math.Sqrt(mean), Field: field})
 			}
 		}
 		residuals[i] = r
 	}
-	return residuals, nil
+	return residuals, s.addDrive(residuals, points)
+}
+
+// addDrive puts p + g in the place of p.
+func (s *mixedSystem) addDrive(residuals []core.Residual, points core.Points) error {
+	for k, field := range s.equation.G {
+		g, err := core.Sample(field, points)
+		if err != nil {
+			return err
+		}
+		for i := range residuals {
+			r := &residuals[i]
+			if r.Target == nil {
+				r.Target = make([]float64, len(g))
+			}
+			for _, term := range r.Terms {
+				for n := 0; term.Unknown == 1+k && n < len(g); n++ {
+					r.Target[n] -= term.Coefficient(n) * g[n]
+				}
+			}
+		}
+	}
+	return nil
 }
 
 // Boundary implements [core.System]: u = g, n·p = h or n·p + αu = h.
-func (s *system) Boundary(face core.Face, points core.Points) ([]core.Residual, error) {
-	c, in := s.problem.Boundary[face], s.units()
-	value, alpha, err := sampleCondition(c, points)
+func (s *mixedSystem) Boundary(face core.Face, points core.Points) ([]core.Residual, error) {
+	c, in := s.equation.Boundary[face], s.equation.Units
+	value, alpha, err := equation.SampleCondition(c, points)
 	if err != nil {
 		return nil, err
 	}
 	r := core.Residual{Name: face.String(), Penalty: s.Lambda2, Target: value}
 	if c.Kind == core.Dirichlet {
-		r.Terms, r.Unit = []core.Term{{Unknown: 0, Factor: 1}}, in.u
+		r.Terms, r.Unit = []core.Term{{Unknown: 0, Factor: 1}}, in.U
 		return []core.Residual{r}, nil
 	}
-	r.Terms, r.Unit = []core.Term{{Unknown: 1 + face.Axis(), Factor: face.Normal()}}, in.flux(face.Axis())
+	r.Terms, r.Unit = []core.Term{{Unknown: 1 + face.Axis(), Factor: face.Normal()}}, in.Flux(face.Axis())
 	if c.Kind == core.Robin {
 		r.Terms = append(r.Terms, core.Term{Unknown: 0, Factor: 1, Field: alpha})
-		r.Unit += rms(alpha, nil) * in.u
+		r.Unit += number.RMS(alpha, nil) * in.U
 	}
 	return []core.Residual{r}, nil
 }

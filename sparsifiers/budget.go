@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/accuracy"
+	"github.com/pde/pde/internal/space/lattice"
 	"github.com/pde/pde/internal/training/pursuit"
 )
 
@@ -38,11 +40,12 @@ func (*Budget) WorksToTolerance() {}
 // Start implements [core.Sparsifier].
 func (b *Budget) Start(ctx context.Context, run *core.Run, search core.Search) (core.Pruner, error) {
 	const instead = "--sparsifier l1 or none, without a tolerance"
-	if basis, ok := run.Basis.(core.KernelBasis); !ok || basis.Kernel() != core.GaussianKernel {
-		return nil, core.Invalid("solver.sparsifier", "budget needs a basis that is a product of Gaussians, and %s is not; use --basis gaussian, or %s", run.Basis.Name(), instead)
+	if err := (core.Needs{Abilities: []core.Ability{core.GaussianBasis}, Instead: instead}).Check(b, run, search); err != nil {
+		return nil, err
 	}
 	p := &budgetPruner{Budget: *b, run: run}
-	if _, p.estimated = search.(core.EstimatingSearch); !p.estimated {
+	_, p.estimated = core.As[core.EstimatingSearch](search)
+	if !p.estimated {
 		err := run.CheckYardstick(ctx)
 		if input, ok := errors.AsType[*core.InputError](err); ok {
 			return nil, core.Invalid("solver.sparsifier", "budget measures the errors of %s against a second solver, which cannot run (%v); use %s", run.Optimizer.Name(), input, instead)
@@ -137,28 +140,20 @@ func (p *budgetPruner) withinTolerance(solved *core.Outcome) bool {
 	if solved.Shortfall == "" {
 		return true
 	}
-	if len(solved.History) < 3 {
-		return false
-	}
-	cells, survey := solved.History[len(solved.History)-1].Cells, p.run.Survey
-	for k, n := range cells {
-		if float64(n) < 3*survey.Periods[k] || survey.Rough && float64(n) < max(24, 4*survey.Periods[k], 2*float64(len(survey.Jumps[k]))) {
-			return false
-		}
-	}
-	return cells != nil
+	steps := len(solved.History)
+	return steps >= accuracy.FewestLevels && accuracy.Resolves(p.run.Survey, solved.History[steps-1].Cells)
 }
 
 // resolvingCells returns a lattice that resolves a network's narrowest RBFs.
 func resolvingCells(u core.Network) []int {
-	const shapeACell, fewest, most = 0.6, 24, 1 << 30
+	const fewest = 24 // so that the check of a smooth u has enough points
 	var cells []int
 	for _, shapes := range u.Shapes {
 		sharpest := 0.0
 		for _, d := range shapes {
 			sharpest = max(sharpest, d, -d)
 		}
-		cells = append(cells, int(min(max(sharpest/shapeACell+0.5, fewest), most)))
+		cells = append(cells, int(min(max(lattice.CellsFor(sharpest), fewest), accuracy.MostCells)))
 	}
 	return cells
 }
@@ -208,7 +203,8 @@ func (p *budgetPruner) observer(outcome *core.Outcome) func(rbfs int, errorU flo
 	}
 	next := began.Add(time.Second)
 	return func(rbfs int, errorU float64) {
-		if round++; time.Now().After(next) {
+		round++
+		if time.Now().After(next) {
 			next = time.Now().Add(2 * time.Second)
 			progress := core.Progress{Unit: "budget round", Step: round, Loss: errorU, RBFs: rbfs}
 			p.run.Observe(core.Record{Progress: progress, Seconds: before + time.Since(began).Seconds()})

@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/space"
 )
 
 const (
@@ -29,8 +30,22 @@ const (
 // Axis is a lattice of so many cells. Its free weights number Size.
 type Axis int
 
+var _ space.Axis = Axis(0)
+
+// CellsFor returns the cells of the axis whose Gaussians are as narrow as one of the given shape.
+func CellsFor(sharpest float64) float64 { return sharpest/shape + 0.5 }
+
 // Size returns the number of free weights, which is also that of the nodes.
 func (a Axis) Size() int { return int(a) + 1 + 2*freeGhosts }
+
+// RBFs returns the number of Gaussians of a lattice, ghosts included.
+func RBFs(cells []int) float64 {
+	count := 1.0
+	for _, n := range cells {
+		count *= float64(n + 1 + 2*ghosts)
+	}
+	return count
+}
 
 // Network returns the network with these weights on the Gaussians of a lattice, ghosts included.
 func Network(cells []int, weights []float64) core.Network {

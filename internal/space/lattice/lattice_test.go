@@ -10,6 +10,7 @@ import (
 
 	"github.com/pde/pde/basis"
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/space"
 )
 
 func times(t rapid.TB, band *core.Band, x []float64) []float64 {
@@ -51,7 +52,7 @@ func TestInterpolationMeetsTheNodesAtEverySize(t *testing.T) {
 
 func TestTheSavedNetworkConvergesSpectrally(t *testing.T) {
 	wave := func(x float64) float64 { return 3 + math.Cos(40*x+1) }
-	x := Subdivide(997, nil)
+	x := space.Subdivide(997, nil)
 	for a, limit := range map[Axis]float64{20: 3e-3, 40: 1e-5, 80: 3e-7, 400: 1e-10} {
 		weights := times(t, a.Untie(), times(t, a.Interpolation(1e-16), values(a.Nodes().Points, wave)))
 		if d := distance(Network([]int{int(a)}, weights).At(basis.Gaussian{}, core.Points{x})[0], values(x, wave)); d > limit {
@@ -78,28 +79,9 @@ func TestProjectionKeepsAFunctionOfTheSpace(t *testing.T) {
 		rule, cardinal := a.Quadrature(), a.Interpolation(1e-16)
 		want := values(a.Nodes().Points, func(x float64) float64 { return 1 + math.Sin(3e3*x) })
 		v := a.Values(rule.Points)
-		weighted := Rules{rule}.Weigh(times(t, v, times(t, cardinal, want)), 1)
+		weighted := space.Rules{rule}.Weigh(times(t, v, times(t, cardinal, want)), 1)
 		if d := distance(times(t, a.InverseMass(), times(t, cardinal.Transpose(), times(t, v.Transpose(), weighted))), want); d > 1e-7 {
 			t.Errorf("%d cells: off by %g", a, d)
 		}
 	}
-}
-
-func TestBlurKeepsIntegralsAndHasItsSlope(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		breaks := rapid.SliceOfN(rapid.Float64Range(0.001, 0.999), 0, 5).Draw(t, "breaks")
-		slices.Sort(breaks)
-		s := Subdivide(20, breaks)
-		v := rapid.SliceOfN(rapid.Float64Range(0, 1), s.Cells(), s.Cells()).Draw(t, "values")
-		const sigma, h = 0.04, 1e-6
-		rule := Subdivide(100, nil).Gauss(4)
-		if got, want := floats.Dot(rule.Weights, times(t, s.Blur(rule.Points, sigma), v)), floats.Dot(s.Gauss(1).Weights, v); math.Abs(got-want) > 1e-9 {
-			t.Fatalf("the integral went from %v to %v", want, got)
-		}
-		x := rapid.Float64Range(h, 1-h).Draw(t, "x")
-		near := times(t, s.Blur([]float64{x - h, x + h}, sigma), v)
-		if got, want := times(t, s.BlurSlope([]float64{x}, sigma), v)[0], (near[1]-near[0])/(2*h); math.Abs(got-want) > 1e-6 {
-			t.Fatalf("the slope is %v, and differences give %v", got, want)
-		}
-	})
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // Finite reports whether no value is NaN or infinite.
@@ -24,3 +26,17 @@ func Join(counts []int, separator string) string {
 
 // Shape writes the counts along each axis, as in "64 × 32".
 func Shape(counts []int) string { return Join(counts, " × ") }
+
+// Map returns f of each value.
+func Map(values []float64, f func(float64) float64) []float64 {
+	out := make([]float64, len(values))
+	for i, v := range values {
+		out[i] = f(v)
+	}
+	return out
+}
+
+// RMS returns the root mean square of values. The weights may be nil.
+func RMS(values, weights []float64) float64 {
+	return math.Sqrt(stat.MomentAbout(2, values, 0, weights))
+}

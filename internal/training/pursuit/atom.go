@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/space"
 	"github.com/pde/pde/internal/space/lattice"
 )
 
@@ -35,7 +36,7 @@ var absent = axis{points: []float64{0}, roots: []float64{1}, reach: 1}
 
 // rule integrates the squares of what a lattice of so many cells can represent. It leaves out the points at the
 // ends whose weights are negligible.
-func rule(cells int) lattice.Rule {
+func rule(cells int) space.Rule {
 	r := lattice.Axis(cells).Quadrature()
 	skip := slices.IndexFunc(r.Weights, func(w float64) bool { return w*float64(cells) > 1e-4 })
 	r.Points, r.Weights = r.Points[skip:len(r.Points)-skip], r.Weights[skip:len(r.Weights)-skip]

@@ -12,7 +12,7 @@ import (
 
 // dictionary is every product of one factor from each axis, so its atoms may be long and thin.
 type dictionary struct {
-	*space
+	*fitGrid
 	ladders      []ladder
 	scores, part []float64
 }
@@ -25,8 +25,8 @@ type ladder struct {
 	slope           float64    // the axis's, when they were sampled
 }
 
-func newDictionary(s *space) *dictionary {
-	d := &dictionary{space: s}
+func newDictionary(s *fitGrid) *dictionary {
+	d := &dictionary{fitGrid: s}
 	for k := range s.dim {
 		d.ladders = append(d.ladders, newLadder(s.axes[k], s.parts > 1))
 	}

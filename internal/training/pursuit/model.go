@@ -12,8 +12,8 @@ import (
 	"github.com/pde/pde/core"
 )
 
-// space is the grid on which atoms are fitted.
-type space struct {
+// fitGrid is the grid on which atoms are fitted.
+type fitGrid struct {
 	dim    int
 	parts  int // of a field
 	axes   [core.MaxDim]axis
@@ -22,7 +22,7 @@ type space struct {
 }
 
 // window returns the points that an atom would reach if it were so many times wider.
-func (s *space) window(a atom, wider float64) (b box) {
+func (s *fitGrid) window(a atom, wider float64) (b box) {
 	for k := range s.axes {
 		b.lo[k], b.hi[k] = s.axes[k].window(a.centre[k], a.shape[k]/wider)
 	}
@@ -31,7 +31,7 @@ func (s *space) window(a atom, wider float64) (b box) {
 
 // model is some atoms and what they leave of the target.
 type model struct {
-	*space
+	*fitGrid
 	atoms    []atom
 	residual field
 	// The gradient's parts are scaled so that both errors have one limit, and then by the emphasis.

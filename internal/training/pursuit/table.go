@@ -13,7 +13,7 @@ import (
 // Its columns, the functions that it offers for a fit, come in groups of n: the atoms with weight 1, then, if it
 // holds all kinds, their derivatives by the centre and by the shape of each axis in turn.
 type table struct {
-	*space
+	*fitGrid
 	box            box
 	n              int
 	kinds          [core.MaxDim]int

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/space/lattice"
+	"github.com/pde/pde/internal/space"
 )
 
 // Target is a network of Gaussians to be approximated.
@@ -16,7 +16,7 @@ type Target struct {
 	u      core.Network // without its offset, which would drown a small variation
 	offset float64
 	cells  []int
-	check  lattice.Rules // finer than the points that are fitted, and apart from them
+	check  space.Rules // finer than the points that are fitted, and apart from them
 
 	mean, variation, gradient float64 // of u; the last two are root mean squares
 }
@@ -86,7 +86,7 @@ func (t *Target) errors(n core.Network) core.Accuracy {
 
 // newModel samples (u − mean)/variation, and has only an offset to fit it with.
 func (t *Target) newModel(limits core.Accuracy) *model {
-	s := &space{dim: len(t.cells), parts: 1, axes: [core.MaxDim]axis{absent, absent, absent}}
+	s := &fitGrid{dim: len(t.cells), parts: 1, axes: [core.MaxDim]axis{absent, absent, absent}}
 	if limits.Grad > 0 {
 		s.parts += s.dim
 	}
@@ -101,8 +101,8 @@ func (t *Target) newModel(limits core.Accuracy) *model {
 		s.axes[k], grid = x, append(grid, x.points)
 	}
 	s.whole = s.window(atom{}, 1)
-	m := &model{space: s, atoms: []atom{{damping: firstDamping}}, limit: limits.U, emphasis: 1, dictionary: newDictionary(s)}
-	m.patch.space = s
+	m := &model{fitGrid: s, atoms: []atom{{damping: firstDamping}}, limit: limits.U, emphasis: 1, dictionary: newDictionary(s)}
+	m.patch.fitGrid = s
 	for d := range s.parts {
 		samples, scale := t.u.OnGrid(t.basis, grid, d)[d], 1/t.variation
 		if d == 0 {

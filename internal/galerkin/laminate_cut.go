@@ -1,19 +1,20 @@
-package formulations
+package galerkin
 
 import (
 	"math"
 	"slices"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/space"
 )
 
 // sampleCutCells replaces a, 1/a and log a by their means in the cells that an interface may cut. Judged by their
 // middles alone, such cells would misplace it by an amount that varies erratically from lattice to lattice.
 func (b blur) sampleCutCells(a, inverse, logA []float64) {
 	const samples, batch = 64, 4096
-	within, middles := spread(b.dim, samples), gaussRules(b.parts, 1)
+	within, middles := space.Spread(b.Dim(), samples), b.parts.Gauss(1)
 	for cells := range slices.Chunk(cutCells(logA, middles.Grid().Shape()), batch) {
-		points := core.NewPoints(b.dim, samples*len(cells))
+		points := core.NewPoints(b.Dim(), samples*len(cells))
 		for c, cell := range cells {
 			for k, part := range b.parts {
 				i := cell % part.Cells()
@@ -28,7 +29,7 @@ func (b blur) sampleCutCells(a, inverse, logA []float64) {
 			return
 		}
 		var values []float64
-		if values, b.err = core.Sample(b.a[0], b.problem.Domain.FromUnit(points)); b.err != nil {
+		if values, b.err = core.Sample(b.A[0], b.Domain.FromUnit(points)); b.err != nil {
 			return
 		}
 		for c, cell := range cells {

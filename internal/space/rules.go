@@ -1,4 +1,4 @@
-package lattice
+package space
 
 import (
 	"slices"
@@ -6,6 +6,9 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/support/parallel"
 )
+
+// Rule is a quadrature rule on the unit interval, with ascending points.
+type Rule struct{ Points, Weights []float64 }
 
 // Rules is a tensor product of rules: a quadrature on the unit box.
 type Rules []Rule

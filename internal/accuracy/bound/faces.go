@@ -1,15 +1,16 @@
-package formulations
+package bound
 
 import (
 	"math"
 	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/space/lattice"
+	"github.com/pde/pde/internal/galerkin/equation"
+	"github.com/pde/pde/internal/space"
 )
 
-// faceAudit holds, for each cell on a face, integrals over its part of the face.
-type faceAudit struct {
+// faceResiduals holds, for each cell on a face, integrals over its part of the face.
+type faceResiduals struct {
 	dirichlet bool
 	cells     []int
 	half      []float64 // the conductance from the cell's centre to the face
@@ -20,8 +21,8 @@ type faceAudit struct {
 	oscillation float64 // bounds the energy of a flux that evens the miss out on each cell
 }
 
-func (a *audit) measureFaces() ([]faceAudit, error) {
-	faces := make([]faceAudit, 2*a.dim)
+func (a *residuals) measureFaces() ([]faceResiduals, error) {
+	faces := make([]faceResiduals, 2*a.Dim())
 	for i := range faces {
 		var err error
 		if faces[i], err = a.measureFace(core.Face(i)); err != nil {
@@ -31,13 +32,13 @@ func (a *audit) measureFaces() ([]faceAudit, error) {
 	return faces, nil
 }
 
-func (a *audit) measureFace(face core.Face) (faceAudit, error) {
-	c, k, unit := a.problem.Boundary[face], face.Axis(), a.rules.OnFace(face).Grid()
-	f := faceAudit{dirichlet: c.Kind == core.Dirichlet, cells: lattice.FaceIndices(a.shape, face)}
-	p := a.solution.Networks[1+k].OnGrid(a.solution.Basis, unit, 0)[0]
+func (a *residuals) measureFace(face core.Face) (faceResiduals, error) {
+	c, k, unit := a.Boundary[face], face.Axis(), a.rules.OnFace(face).Grid()
+	f := faceResiduals{dirichlet: c.Kind == core.Dirichlet, cells: space.FaceIndices(a.shape, face)}
+	p := a.flux[k].OnGrid(a.fluxBasis, unit, 0)[0]
 	miss, alpha := make([]float64, len(p)), make([]float64, len(p))
 	if !f.dirichlet {
-		h, robin, err := sampleCondition(c, core.Grid(a.problem.Domain.FromUnit(unit)).Points(0, len(p)))
+		h, robin, err := equation.SampleCondition(c, core.Grid(a.Domain.FromUnit(unit)).Points(0, len(p)))
 		if err != nil {
 			return f, err
 		}
@@ -71,12 +72,12 @@ func (a *audit) measureFace(face core.Face) (faceAudit, error) {
 //
 // z is a Boolean sum: the miss on each face, faded linearly over a depth δ; less the miss on each edge that two of
 // them share, faded both ways; plus that at each corner. δ is chosen to make the bound least.
-func (a *audit) lift() (float64, error) {
+func (a *residuals) lift() (float64, error) {
 	var facets []facet
 	var visit func(from core.Face, faces []core.Face) error
 	visit = func(from core.Face, faces []core.Face) error {
-		for face := from; int(face) < 2*a.dim; face++ {
-			if a.problem.Boundary[face].Kind != core.Dirichlet {
+		for face := from; int(face) < 2*a.Dim(); face++ {
+			if a.Boundary[face].Kind != core.Dirichlet {
 				continue
 			}
 			meeting := append(slices.Clone(faces), face)
@@ -95,12 +96,12 @@ func (a *audit) lift() (float64, error) {
 		return 0, err
 	}
 	robin, err := a.largestAlphas()
-	least := math.Inf(1)
-	longest := math.Pow(a.problem.Domain.Volume(), 1/float64(a.dim)) * 1e4
+	least, reaction := math.Inf(1), a.reaction.ceiling()
+	longest := math.Pow(a.Domain.Volume(), 1/float64(a.Dim())) * 1e4
 	for depth := longest; depth > 1e-12*longest; depth /= 1.5 {
 		sum := 0.0
 		for _, f := range facets {
-			sum += math.Sqrt(a.liftEnergy(f, depth, robin))
+			sum += math.Sqrt(a.liftEnergy(f, depth, reaction, robin))
 		}
 		least = min(least, sum)
 	}
@@ -113,13 +114,13 @@ type facet struct {
 	square, slopes float64 // of m² and |∇m|²
 }
 
-func (a *audit) measureFacet(faces []core.Face) (facet, error) {
-	domain, rules, size := a.problem.Domain, a.rules, a.problem.Domain.Volume()
+func (a *residuals) measureFacet(faces []core.Face) (facet, error) {
+	domain, rules, size := a.Domain, a.rules, a.Domain.Volume()
 	for _, face := range faces {
 		rules, size = rules.OnFace(face), size/domain.Length(face.Axis())
 	}
 	unit := rules.Grid()
-	miss, err := core.SampleGrid(a.problem.Boundary[faces[0]].Value, domain.FromUnit(unit))
+	miss, err := core.SampleGrid(a.Boundary[faces[0]].Value, domain.FromUnit(unit))
 	if err != nil {
 		return facet{}, err
 	}
@@ -146,26 +147,26 @@ func (a *audit) measureFacet(faces []core.Face) (facet, error) {
 }
 
 // liftEnergy bounds the energy of a facet's miss, faded over a depth from each of its faces.
-func (a *audit) liftEnergy(f facet, depth float64, robin []float64) float64 {
+func (a *residuals) liftEnergy(f facet, depth, reaction float64, robin []float64) float64 {
 	thickness, steepness := 1.0, 0.0
 	for _, face := range f.faces {
-		d := min(depth, a.problem.Domain.Length(face.Axis()))
+		d := min(depth, a.Domain.Length(face.Axis()))
 		thickness, steepness = thickness*d/3, steepness+3/(d*d)
 	}
 	mass, energy := thickness*f.square, thickness*(steepness*f.square+f.slopes)
-	total := a.ceiling * energy
+	total := a.ceiling*energy + reaction*mass
 	for i, alpha := range robin {
 		// The trace inequality: ‖z‖² on a face is at most ‖z‖²/length + 2‖z‖‖∇z‖.
-		total += alpha * (mass/a.problem.Domain.Length(core.Face(i).Axis()) + 2*math.Sqrt(mass*energy))
+		total += alpha * (mass/a.Domain.Length(core.Face(i).Axis()) + 2*math.Sqrt(mass*energy))
 	}
 	return total
 }
 
-func (a *audit) largestAlphas() ([]float64, error) {
-	largest := make([]float64, 2*a.dim)
-	for i, c := range a.problem.Boundary {
+func (a *residuals) largestAlphas() ([]float64, error) {
+	largest := make([]float64, 2*a.Dim())
+	for i, c := range a.Boundary {
 		if c.Kind == core.Robin {
-			alpha, err := core.SampleGrid(c.Alpha, a.problem.Domain.FromUnit(a.rules.OnFace(core.Face(i)).Grid()))
+			alpha, err := core.SampleGrid(c.Alpha, a.Domain.FromUnit(a.rules.OnFace(core.Face(i)).Grid()))
 			if err != nil {
 				return nil, err
 			}

@@ -1,4 +1,4 @@
-package formulations
+package bound
 
 import (
 	"cmp"
@@ -10,11 +10,12 @@ import (
 	"github.com/pde/pde/core"
 )
 
-// auditCells chooses cells that resolve the data and the networks, as far as a few seconds allow.
-func (s *system) auditCells(solution *core.Solution) []int {
-	density, most, scattered := make([]float64, s.dim), [core.MaxDim]float64{1e6, 4e5, 3e5}[s.dim-1], 0.0
+// resolvingCells chooses cells that resolve the data and the networks, as far as a few seconds allow.
+func resolvingCells(survey *core.Survey, solution *core.Solution) []int {
+	dim := solution.Domain.Dim()
+	density, most, scattered := make([]float64, dim), [core.MaxDim]float64{1e6, 4e5, 3e5}[dim-1], 0.0
 	for k := range density {
-		density[k] = max(16, 3*s.survey.Periods[k])
+		density[k] = max(16, 3*survey.Periods[k])
 	}
 	for i, n := range solution.Networks {
 		for k, centres := range n.Centres {
@@ -22,7 +23,7 @@ func (s *system) auditCells(solution *core.Solution) []int {
 				// Half a cell more than the lattice, so that the two do not line up.
 				density[k] = max(density[k], 0.5+float64(len(centres)-1)/(centres[len(centres)-1]-centres[0]))
 			} else if !n.Lattice {
-				density[k] = max(density[k], finestShape(n, k, i == 0)*[core.MaxDim]float64{4, 1, 0.7}[s.dim-1])
+				density[k] = max(density[k], finestShape(n, k, i == 0)*[core.MaxDim]float64{4, 1, 0.7}[dim-1])
 			}
 		}
 		if n.Lattice {
@@ -31,12 +32,12 @@ func (s *system) auditCells(solution *core.Solution) []int {
 			scattered += float64(n.Len())
 		}
 	}
-	if _, separable := solution.Basis.(core.SeparableBasis); !separable && s.dim > 1 {
+	if _, separable := solution.Basis.(core.SeparableBasis); !separable && dim > 1 {
 		const pairs = 5e8
-		most = min(most, pairs/(1+scattered)/math.Pow(gaussPoints, float64(s.dim)))
+		most = min(most, pairs/(1+scattered)/math.Pow(gaussPoints, float64(dim)))
 	}
-	shrink := min(1, math.Pow(most/floats.Prod(density), 1/float64(s.dim)))
-	cells := make([]int, s.dim)
+	shrink := min(1, math.Pow(most/floats.Prod(density), 1/float64(dim)))
+	cells := make([]int, dim)
 	for k := range cells {
 		cells[k] = max(2, int(density[k]*shrink))
 	}
@@ -60,7 +61,8 @@ func finestShape(n core.Network, axis int, ofGradient bool) float64 {
 	shapes, left := n.Shapes[axis], negligible*floats.Sum(squares)
 	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(math.Abs(shapes[j]), math.Abs(shapes[i])) })
 	for _, i := range order {
-		if left -= squares[i]; left < 0 {
+		left -= squares[i]
+		if left < 0 {
 			return math.Abs(shapes[i])
 		}
 	}

@@ -1,4 +1,4 @@
-package formulations
+package galerkin
 
 import (
 	"slices"
@@ -6,7 +6,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/galerkin/equation"
 	"github.com/pde/pde/internal/linalg/multigrid"
+	"github.com/pde/pde/internal/space"
 	"github.com/pde/pde/internal/space/lattice"
 )
 
@@ -21,15 +23,18 @@ const steepContrast = 30
 // tails are, serves the rest.
 //
 // a comes with its quadrature weights. setPreconditioner returns the contrast of its means.
-func (r *ritz) setPreconditioner(a *tensorField) (contrast float64) {
-	atNodes := r.eachAxis(func(k int, axis lattice.Axis) *core.Band { return r.rules[k].Means(r.nodes[k].Points, 1/float64(axis)) })
-	means := make([][]float64, r.dim)
-	for k, axis := range r.axes {
-		means[k] = r.times(replaced(atNodes, k, r.rules[k].Means(r.links(k).Points, 1/float64(axis))), a.entry[k][k])
+func (r *latticeForm) setPreconditioner(a *equation.Tensor, lower lowerOrder) (contrast float64) {
+	atNodes := r.eachAxis(func(k int, _ space.Axis) *core.Band {
+		return r.rules[k].Means(r.nodes[k].Points, 1/float64(r.cells[k]))
+	})
+	means := make([][]float64, r.Dim())
+	for k, cells := range r.cells {
+		means[k] = r.times(replaced(atNodes, k, r.rules[k].Means(r.links(k).Points, 1/float64(cells))), a.Entry[k][k])
 		contrast = max(contrast, slices.Max(means[k])/slices.Min(means[k]))
 	}
-	if r.dim > 1 && contrast > steepContrast {
-		spread, steep := make([][]float64, r.dim), false
+	reaction := r.reactionAtNodes(lower)
+	if r.Dim() > 1 && contrast > steepContrast {
+		spread, steep := make([][]float64, r.Dim()), false
 		for k, local := range means {
 			spread[k] = r.times(r.sameOnEqualAxes(lattice.Axis.Spread), local)
 			for i := 0; i < len(local) && !steep; i++ {
@@ -39,16 +44,16 @@ func (r *ritz) setPreconditioner(a *tensorField) (contrast float64) {
 		if steep {
 			filter := r.sameOnEqualAxes(lattice.Axis.Localise)
 			r.filter, r.filterBack = r.operator(core.TensorTerm{Inner: filter}), r.operator(core.TensorTerm{Inner: transposed(filter)})
-			r.tails = r.multigrid(spread)
+			r.tails = r.multigrid(spread, reaction)
 		}
 	}
-	r.lowOrder = r.multigrid(means)
+	r.lowOrder = r.multigrid(means, reaction)
 	return contrast
 }
 
 // Precondition implements [core.QuadraticForm].
-func (r *ritz) Precondition(residual, z []float64) error {
-	defer r.mask(z)
+func (r *latticeForm) Precondition(residual, z []float64) error {
+	defer r.fixed.mask(z)
 	if r.tails == nil {
 		r.lowOrder.Cycle(residual, z)
 		return nil
@@ -57,9 +62,9 @@ func (r *ritz) Precondition(residual, z []float64) error {
 	if err := r.filterBack.Apply(residual, filtered); err != nil {
 		return err
 	}
-	r.mask(filtered)
+	r.fixed.mask(filtered)
 	r.lowOrder.Cycle(filtered, correction)
-	r.mask(correction)
+	r.fixed.mask(correction)
 	if err := r.filter.Apply(correction, z); err != nil {
 		return err
 	}
@@ -69,9 +74,9 @@ func (r *ritz) Precondition(residual, z []float64) error {
 }
 
 // links returns the middle and the inverse length of the link from each node to the next along an axis.
-func (r *ritz) links(axis int) lattice.Rule {
+func (r *latticeForm) links(axis int) space.Rule {
 	x := r.nodes[axis].Points
-	links := lattice.Rule{Points: slices.Clone(x), Weights: make([]float64, len(x))}
+	links := space.Rule{Points: slices.Clone(x), Weights: make([]float64, len(x))}
 	for i := range x[1:] {
 		links.Points[i], links.Weights[i] = (x[i]+x[i+1])/2, 1/(x[i+1]-x[i])
 	}
@@ -79,7 +84,7 @@ func (r *ritz) links(axis int) lattice.Rule {
 }
 
 // multigrid turns a on the links of each axis into their conductances, a·(the node's cross-section)/length.
-func (r *ritz) multigrid(a [][]float64) *multigrid.Solver {
+func (r *latticeForm) multigrid(a [][]float64, reaction []float64) *multigrid.Solver {
 	if r.failed() {
 		return nil
 	}
@@ -88,18 +93,33 @@ func (r *ritz) multigrid(a [][]float64) *multigrid.Solver {
 		geometry[k] = r.links(k)
 		geometry.Weigh(a[k], r.metric(k, k))
 	}
-	return multigrid.New(r.nodes.Grid().Shape(), a, r.ground(a))
+	ground := r.ground(a)
+	if reaction != nil {
+		floats.Add(ground, reaction)
+	}
+	return multigrid.New(r.nodes.Grid().Shape(), a, ground)
+}
+
+// reactionAtNodes returns the local mean of c times each node's volume, or nil if there is no c.
+func (r *latticeForm) reactionAtNodes(lower lowerOrder) []float64 {
+	if lower.reaction == nil {
+		return nil
+	}
+	means := r.eachAxis(func(k int, _ space.Axis) *core.Band {
+		return lower.rules[k].Means(r.nodes[k].Points, 1/float64(r.cells[k]))
+	})
+	return r.nodes.Weigh(r.times(means, lower.reaction), 1/r.Units.Stiffness)
 }
 
 // ground returns each node's conductance to the outside: α on Robin faces, and on Dirichlet faces one so large that
 // it holds the node.
-func (r *ritz) ground(links [][]float64) []float64 {
+func (r *latticeForm) ground(links [][]float64) []float64 {
 	const firmly = 1e6
 	shape := r.nodes.Grid().Shape()
 	ground := make([]float64, len(links[0]))
-	for i, c := range r.problem.Boundary {
+	for i, c := range r.Boundary {
 		face := core.Face(i)
-		k, on, nodes := face.Axis(), r.nodes.OnFace(face), lattice.FaceIndices(shape, face)
+		k, on, nodes := face.Axis(), r.nodes.OnFace(face), space.FaceIndices(shape, face)
 		switch c.Kind {
 		case core.Dirichlet:
 			inward := face.Side() * r.nodes.Grid()[:k].Len()
@@ -108,7 +128,7 @@ func (r *ritz) ground(links [][]float64) []float64 {
 			}
 		case core.Robin:
 			alpha := r.sample(c.Alpha, on.Grid())
-			for j, conductance := range on.Weigh(alpha, 1/(r.problem.Domain.Length(k)*r.units().stiffness)) {
+			for j, conductance := range on.Weigh(alpha, 1/(r.Domain.Length(k)*r.Units.Stiffness)) {
 				ground[nodes[j]] += conductance
 			}
 		}

@@ -1,4 +1,4 @@
-package lattice
+package space
 
 import (
 	"math"
@@ -27,6 +27,27 @@ func Subdivide(n int, breaks []float64) Subdivision {
 		edges = append(edges, end)
 	}
 	return edges
+}
+
+// Subdivisions is the tensor product of a subdivision for each axis.
+type Subdivisions []Subdivision
+
+// SubdivideBox cuts each axis of the unit box into cells no longer than 1/cells[k], with edges at its breaks.
+func SubdivideBox(cells []int, breaks [][]float64) Subdivisions {
+	parts := make(Subdivisions, len(cells))
+	for k, n := range cells {
+		parts[k] = Subdivide(n, breaks[k])
+	}
+	return parts
+}
+
+// Gauss returns the rule with so many Gauss points along each axis of each cell.
+func (s Subdivisions) Gauss(points int) Rules {
+	rules := make(Rules, len(s))
+	for k, part := range s {
+		rules[k] = part.Gauss(points)
+	}
+	return rules
 }
 
 // Cells returns the number of cells.

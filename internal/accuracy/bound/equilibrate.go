@@ -1,4 +1,4 @@
-package formulations
+package bound
 
 import (
 	"context"
@@ -18,8 +18,8 @@ type circuit struct {
 }
 
 // equilibrate finds a flux q, linear on each cell, that carries away the cells' imbalances and the faces' misses. It
-// returns a bound of ‖a^−½q‖, and the outflows of p + q, which balance the source.
-func (a *audit) equilibrate(ctx context.Context, faces []faceAudit) (norm float64, outflow []float64, err error) {
+// returns a bound of √(‖a^−½q‖² + ‖c^½w‖²), and the outflows of p + q, which balance the source.
+func (a *residuals) equilibrate(ctx context.Context, faces []faceResiduals) (norm float64, outflow []float64, err error) {
 	c := a.circuit(faces)
 	potential := make([]float64, len(c.source))
 	// A solve that stops short only loosens the bound: what it leaves is accounted for below.
@@ -48,17 +48,21 @@ func (a *audit) equilibrate(ctx context.Context, faces []faceAudit) (norm float6
 		}
 		outflow = append(outflow, out)
 	}
-	return math.Sqrt(energy) + math.Sqrt(c.sweep(left)), outflow, nil
+	taken, uneven := a.reaction.energies(potential)
+	return math.Sqrt(energy+taken) + math.Sqrt(uneven) + math.Sqrt(c.sweep(left)), outflow, nil
 }
 
-func (a *audit) circuit(faces []faceAudit) circuit {
+func (a *residuals) circuit(faces []faceResiduals) circuit {
 	c := circuit{shape: a.shape, ground: make([]float64, len(a.imbalance)), source: a.imbalance}
+	if a.reaction != nil {
+		copy(c.ground, a.reaction.integral)
+	}
 	stride := 1
 	for k, floor := range a.floor {
 		links := make([]float64, len(floor))
 		for cell := range links {
 			if place, width := a.cellAt(a.parts, cell); place[k]+1 < a.shape[k] {
-				next := a.parts[k].Width(place[k]+1) * a.problem.Domain.Length(k)
+				next := a.parts[k].Width(place[k]+1) * a.Domain.Length(k)
 				links[cell] = 2 * width[0] * width[1] * width[2] / width[k] / (width[k]/floor[cell] + next/floor[cell+stride])
 			}
 		}

@@ -1,4 +1,4 @@
-package optimizers
+package galerkin
 
 import (
 	"math"
@@ -20,7 +20,7 @@ func (scalarForm) RMS(x []float64) float64           { return math.Abs(x[0]) }
 
 func TestConjugateGradientsDoNotTakeNaNForConvergence(t *testing.T) {
 	for _, form := range []scalarForm{{a: 2, b: 1}, {a: 2}, {a: math.NaN(), b: 1}, {a: 2, b: math.NaN()}} {
-		x, _, err := conjugateGradients(t.Context(), form, func(size) size { return size{} })
+		x, _, err := Minimise(t.Context(), form, func(Size) Size { return Size{} })
 		if want := form.b / form.a; math.IsNaN(want) != (err != nil) || err == nil && x[0] != want {
 			t.Errorf("a = %g and b = %g give %v; error %v", form.a, form.b, x, err)
 		}

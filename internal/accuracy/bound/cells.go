@@ -1,4 +1,4 @@
-package formulations
+package bound
 
 import (
 	"cmp"
@@ -85,22 +85,22 @@ func (s stencil) split(values []float64, origin int) (mean float64, removed [cor
 }
 
 // shortestFirst orders the axes by the cells' widths, so that fine wiggles are charged to the short sides.
-func (a *audit) shortestFirst() []int {
-	axes := []int{0, 1, 2}[:a.dim]
-	width := func(k int) float64 { return a.problem.Domain.Length(k) / float64(a.shape[k]) }
+func (a *residuals) shortestFirst() []int {
+	axes := []int{0, 1, 2}[:a.Dim()]
+	width := func(k int) float64 { return a.Domain.Length(k) / float64(a.shape[k]) }
 	slices.SortStableFunc(axes, func(i, j int) int { return cmp.Compare(width(i), width(j)) })
 	return axes
 }
 
 // axesAlong lists the axes of a face that is normal to one of them.
-func (a *audit) axesAlong(normal int) []int {
+func (a *residuals) axesAlong(normal int) []int {
 	return slices.DeleteFunc(a.shortestFirst(), func(k int) bool { return k == normal })
 }
 
-func (a *audit) measureSlab(s *slab, total *interiorSums) {
+func (a *residuals) measureSlab(s *slab, total *interiorSums) {
 	const chunk = 1024
 	points := newStencil(s.rules.Grid().Shape(), a.shortestFirst())
-	faces := make([]stencil, a.dim)
+	faces := make([]stencil, a.Dim())
 	for k := range faces {
 		faces[k] = newStencil(s.rules.Grid().With(k, s.parts[k]...).Shape(), a.axesAlong(k))
 	}
@@ -123,10 +123,15 @@ func (a *audit) measureSlab(s *slab, total *interiorSums) {
 			a.imbalance[s.first+cell] = imbalance * volume
 			sum.energy += local.energy * volume
 			sum.misfit += local.misfit * volume
-			for k := range a.dim {
+			for k := range a.Dim() {
 				a.floor[k][s.first+cell] = 1 / local.resistance[k]
-				sum.oscillation += volume * removed[k] * local.resistance[k] * width[k] * width[k] / (math.Pi * math.Pi)
 			}
+			geometry, leastC := cellGeometry{volume, width, local.resistance}, 0.0
+			if a.reaction != nil {
+				leastC = a.reaction.measure(s.first+cell, s.c, points, origin, geometry)
+				sum.energy += points.mean(s.cuu, origin) * volume
+			}
+			sum.oscillation += geometry.evening(removed, leastC)
 			ceilings[lo/chunk] = max(ceilings[lo/chunk], local.ceiling)
 		}
 		sums[lo/chunk] = sum
@@ -137,6 +142,24 @@ func (a *audit) measureSlab(s *slab, total *interiorSums) {
 	}
 }
 
+// cellGeometry is what it takes to move a source within a cell.
+type cellGeometry struct {
+	volume            float64
+	width, resistance [core.MaxDim]float64
+}
+
+// evening bounds the energy that it takes to even out a source, given what [stencil.split] removed of it: by a flux
+// (Poincaré's inequality), or else by a change in u where c is at least leastC.
+func (g cellGeometry) evening(removed [core.MaxDim]float64, leastC float64) (energy float64) {
+	for k, square := range removed {
+		energy += g.volume * square * g.resistance[k] * g.width[k] * g.width[k] / (math.Pi * math.Pi)
+	}
+	if leastC > 0 {
+		return min(energy, g.volume*(removed[0]+removed[1]+removed[2])/leastC)
+	}
+	return energy
+}
+
 // cellMeans are means over a cell, and Gershgorin's bounds there: a⁻¹ ≤ diag(resistance) and a ≤ ceiling.
 type cellMeans struct {
 	energy, misfit float64
@@ -145,12 +168,12 @@ type cellMeans struct {
 }
 
 func (s *slab) measureCell(points stencil, origin int) (m cellMeans) {
-	dim := s.a.dim
-	if dim > 1 && s.a.entry[1][0] != nil {
+	dim := s.a.Dim
+	if dim > 1 && s.a.Entry[1][0] != nil {
 		return s.measureFullTensor(points, origin)
 	}
 	for k := range dim {
-		a, gradient, flux := s.a.entry[k][k][origin:], s.gradient[k][origin:], s.flux[k][origin:]
+		a, gradient, flux := s.a.Entry[k][k][origin:], s.gradient[k][origin:], s.flux[k][origin:]
 		least, most := a[0], m.ceiling
 		for q, i := range points.offsets {
 			exact := a[i] * gradient[i]
@@ -169,12 +192,12 @@ func (s *slab) measureCell(points stencil, origin int) (m cellMeans) {
 }
 
 func (s *slab) measureFullTensor(points stencil, origin int) (m cellMeans) {
-	dim := s.a.dim
+	dim := s.a.Dim
 	for q, offset := range points.offsets {
 		n := origin + offset
-		a := s.a.at(n)
-		root := a.cholesky(dim)
-		inverse := root.inverseLower(dim)
+		a := s.a.At(n)
+		root := a.Cholesky(dim)
+		inverse := root.InverseLower(dim)
 		for i := range dim {
 			var ofGradient, ofFlux, rowOfA, rowOfInverse float64
 			for j := range dim {

@@ -1,0 +1,103 @@
+package core
+
+// As finds an optional interface T of a component, or of a System, Engine or Search. It looks at the value and then,
+// as long as that has a method Unwrap which returns a V, at what it wraps. So a wrapper with such a method keeps the
+// abilities of its inner value. A wrapper that changes the equation must not have one.
+func As[T, V any](value V) (T, bool) {
+	for {
+		if found, ok := any(value).(T); ok {
+			return found, true
+		}
+		wrapper, ok := any(value).(interface{ Unwrap() V })
+		if !ok {
+			var none T
+			return none, false
+		}
+		value = wrapper.Unwrap()
+	}
+}
+
+func has[T, V any](value V) bool {
+	_, ok := As[T](value)
+	return ok
+}
+
+// Ability is something that one component may need of the rest of a run.
+type Ability int
+
+// The abilities. docs/extending.md says which interface gives each.
+const (
+	GaussianBasis Ability = iota
+	LatticeForm
+	TensorProducts
+	Pruning
+)
+
+// ability is a row of the one table that says what goes with what. A refusal reads
+// "COMPONENT needs NEED, and SUPPLIER LACK; use REMEDY".
+type ability struct {
+	key                string // of the supplier
+	need, lack, remedy string
+	// find returns the component that should supply the ability, and whether it does.
+	find func(*Run, Search) (Component, bool)
+}
+
+var abilities = map[Ability]ability{
+	GaussianBasis: {
+		key: "solver.basis", need: "a basis that is a product of Gaussians", lack: "is not", remedy: "--basis gaussian",
+		find: func(r *Run, _ Search) (Component, bool) {
+			basis, ok := r.Basis.(KernelBasis)
+			return r.Basis, ok && basis.Kernel() == GaussianKernel
+		},
+	},
+	LatticeForm: {
+		key: "solver.formulation", need: "a weak form", lack: "has no form on a lattice",
+		find: func(r *Run, _ Search) (Component, bool) {
+			return r.Formulation, has[WeakSystem](r.System) || has[LatticeSystem](r.System)
+		},
+	},
+	TensorProducts: {
+		key: "solver.device", need: "a device for products of banded matrices", lack: "cannot compute them", remedy: "--device cpu",
+		find: func(r *Run, _ Search) (Component, bool) { return r.Device, has[TensorEngine](r.Engine) },
+	},
+	Pruning: {
+		key: "solver.method", need: "a search that can be pruned between its steps", lack: "does not allow that",
+		find: func(r *Run, search Search) (Component, bool) { return r.Optimizer, has[PrunableSearch](search) },
+	},
+}
+
+// Needs is what an optimizer or a sparsifier demands of the rest of a run. Its Start begins by checking them.
+type Needs struct {
+	Abilities []Ability
+	Instead   string // what to use in place of the component, as in "--method adam"
+}
+
+// Check returns an [InputError] for the first ability that the run lacks, which says what to use instead. An optimizer
+// passes no search.
+func (n Needs) Check(component Component, run *Run, search Search) error {
+	for _, wanted := range n.Abilities {
+		a := abilities[wanted]
+		supplier, found := a.find(run, search)
+		if found {
+			continue
+		}
+		if _, ok := component.(Sparsifier); ok {
+			a.key = "solver.sparsifier"
+		}
+		remedies := a.remedy + ", or " + n.Instead
+		if a.remedy == "" || n.Instead == "" {
+			remedies = a.remedy + n.Instead
+		}
+		return Invalid(a.key, "%s needs %s, and %s %s; use %s", component.Name(), a.need, supplier.Name(), a.lack, remedies)
+	}
+	return nil
+}
+
+// worksToTolerance reports whether anything in a job does, and refuses a tolerance that nothing would work to.
+func (j Job) worksToTolerance() (bool, error) {
+	works := has[Tolerant](j.Optimizer) || has[Tolerant](j.Sparsifier)
+	if !works && j.Tolerance != (Accuracy{}) {
+		return false, Invalid(j.toleranceKey(), "the method %q runs its course and cannot work to a tolerance; use --method lattice or --sparsifier budget, or leave the tolerance out", j.Optimizer.Name())
+	}
+	return works, nil
+}

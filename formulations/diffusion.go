@@ -1,0 +1,55 @@
+package formulations
+
+import (
+	"slices"
+
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/galerkin/equation"
+)
+
+func diffusionFields() []core.FieldSpec {
+	return []core.FieldSpec{equation.Diffusion, equation.Source, equation.Reaction}
+}
+
+// DiffusionForm returns the weak form of −div(a∇u) + cu = f on a run's problem. A formulation of another equation
+// may add terms to it.
+func DiffusionForm(run *core.Run) core.WeakForm {
+	fields := run.Problem.Equation
+	terms := []core.WeakTerm{
+		{Test: core.OfGradient, Trial: core.OfGradient, Coefficient: fields["a"]},
+		{Test: core.OfValue, Coefficient: fields["f"]},
+	}
+	if hasReaction(run) {
+		terms = append(terms, core.WeakTerm{Test: core.OfValue, Trial: core.OfValue, Coefficient: fields["c"]})
+	}
+	return core.WeakForm{Terms: terms, Boundary: run.Problem.Boundary}
+}
+
+// hasReaction reports whether the problem gives c, and the run's formulation has not declared a c of its own.
+func hasReaction(run *core.Run) bool {
+	if run.Problem.Equation["c"] == nil {
+		return false
+	}
+	return run.Formulation == nil || !slices.ContainsFunc(run.Formulation.Fields(), func(spec core.FieldSpec) bool {
+		return spec.Name == "c" && spec != equation.Reaction
+	})
+}
+
+// weakSystem is the part of a system that follows from its weak form.
+type weakSystem struct {
+	form     core.WeakForm
+	equation *equation.Equation
+}
+
+// WeakForm implements [core.WeakSystem].
+func (s weakSystem) WeakForm() core.WeakForm { return s.form }
+
+// Floats implements [core.FloatingSystem].
+func (s weakSystem) Floats() bool { return s.equation.Floating }
+
+// Equation spares the solvers gathering and checking the form again.
+func (s weakSystem) Equation() *equation.Equation { return s.equation }
+
+func (s weakSystem) unknownU() core.Unknown {
+	return core.Unknown{Name: "u", Offset: s.equation.Units.Offset, Unit: s.equation.Units.U}
+}

@@ -1,0 +1,152 @@
+// Package refine runs the searches that work to a tolerance: solve on a space, compare with the last, estimate, and
+// plan a finer one.
+package refine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/accuracy"
+	"github.com/pde/pde/internal/galerkin"
+	"github.com/pde/pde/internal/galerkin/equation"
+	"github.com/pde/pde/internal/space/lattice"
+	"github.com/pde/pde/internal/support/number"
+)
+
+// latticeForms is an equation on lattices: a weak form's, or that of a system which puts itself on them.
+type latticeForms interface {
+	LatticeBytes(cells []int) float64
+	OnLattice(ctx context.Context, engine core.TensorEngine, cells []int, u *core.Network) (core.QuadraticForm, error)
+	Complete(ctx context.Context, engine core.TensorEngine, cells []int, u core.Network, accuracy float64) ([]core.Network, error)
+}
+
+// lattices is the search on ever finer lattices.
+type lattices struct {
+	run      *core.Run
+	forms    latticeForms
+	engine   core.TensorEngine
+	detached context.Context // for finishing after the time is up
+
+	levels   accuracy.Levels
+	networks []*core.Network // of each level; kept for the last two
+}
+
+var (
+	_ core.EstimatingSearch = (*lattices)(nil)
+	_ core.Resumable        = (*lattices)(nil)
+)
+
+// OnLattices starts the search of a run that has the abilities [core.LatticeForm] and [core.TensorProducts].
+func OnLattices(ctx context.Context, run *core.Run) (core.Search, error) {
+	s := &lattices{run: run, detached: context.WithoutCancel(ctx)}
+	s.engine, _ = core.As[core.TensorEngine](run.Engine)
+	e, err := equation.Of(run)
+	if err != nil {
+		return nil, err
+	}
+	s.forms = galerkin.Lattices{Equation: e, Basis: run.Basis, Unknowns: run.System.Unknowns(), Memory: run.Memory}
+	if e == nil {
+		s.forms, _ = core.As[latticeForms](run.System)
+	}
+	if err := run.Afford(s.forms.LatticeBytes(s.coarsest()), "the coarsest lattice"); err != nil {
+		return nil, err
+	}
+	return s, s.restore(run.Resume)
+}
+
+func (s *lattices) coarsest() []int {
+	return slices.Repeat([]int{lattice.FewestCells}, s.run.Problem.Domain.Dim())
+}
+
+// refinement reads the run's target afresh, since a sparsifier may lower it once the search has started.
+func (s *lattices) refinement() accuracy.Refinement {
+	return accuracy.Refinement{
+		Domain: s.run.Problem.Domain, Survey: s.run.Survey, Target: s.run.Target, Memory: float64(s.run.Memory), Bytes: s.forms.LatticeBytes,
+	}
+}
+
+// Step solves the next lattice, starting from the last.
+func (s *lattices) Step(ctx context.Context) (core.Progress, error) {
+	r := s.refinement()
+	cells := r.Next(s.levels)
+	iterations, err := s.solve(ctx, cells)
+	if err != nil {
+		return core.Progress{}, err
+	}
+	verdict := r.Assess(s.levels)
+	progress := core.Progress{
+		Unit: "lattice", Step: len(s.levels), RBFs: s.networks[len(s.levels)-1].Len(), Cells: cells, Iterations: iterations,
+		Estimate: verdict.Estimate, Loss: verdict.Estimate.U,
+	}
+	if iterations == galerkin.MostIterations {
+		progress.Shortfall = fmt.Sprintf("the linear solve did not converge in %d iterations; lower the contrast of a", iterations)
+	} else if !verdict.Met {
+		progress.Shortfall = r.Obstacle(s.levels)
+	}
+	progress.Done = verdict.Met || progress.Shortfall != ""
+	return progress, nil
+}
+
+// solve adds a level.
+func (s *lattices) solve(ctx context.Context, cells []int) (iterations int, err error) {
+	var start *core.Network
+	var wanted galerkin.Size
+	if last := len(s.levels) - 1; last >= 0 {
+		start, wanted = s.networks[last], wantedSize(s.run.Target, s.levels[last].Change.Variation)
+	}
+	form, err := s.forms.OnLattice(ctx, s.engine, cells, start)
+	if err != nil {
+		return 0, err
+	}
+	defer func() { err = errors.Join(err, form.Close()) }()
+	x, iterations, err := galerkin.Minimise(ctx, form, galerkin.Within(wanted))
+	if err != nil {
+		return 0, err
+	}
+	u, err := form.Network(x)
+	if err != nil {
+		return 0, err
+	}
+	if err := u.Validate(); err != nil {
+		return 0, fmt.Errorf("the solve on %s cells broke down: %w", number.Shape(cells), err)
+	}
+	change := s.refinement().Compare(s.levels, cells, s.run.Basis, s.run.System.Unknowns()[0], u, start)
+	change.Floor = max(change.Floor, form.Rounding())
+	s.levels, s.networks = append(s.levels, accuracy.Level{Cells: cells, Change: change}), append(s.networks, &u)
+	clear(s.networks[:max(0, len(s.networks)-2)])
+	return iterations, nil
+}
+
+// wantedSize turns a target into the size of an error in a u of some variation. The scaling makes u's two norms alike.
+func wantedSize(target core.Accuracy, variation float64) galerkin.Size {
+	if target.Grad == 0 {
+		return galerkin.Size{RMS: target.U * variation, Energy: math.Inf(1)}
+	}
+	return galerkin.Size{RMS: target.U * variation, Energy: target.Grad * variation}
+}
+
+// Estimate implements [core.EstimatingSearch].
+func (s *lattices) Estimate() (core.Accuracy, bool) {
+	verdict := s.refinement().Assess(s.levels)
+	return verdict.Estimate, verdict.Known
+}
+
+// Networks finds the flux that goes with the level that is kept.
+func (s *lattices) Networks() ([]core.Network, error) {
+	if len(s.levels) == 0 {
+		if _, err := s.solve(s.detached, s.coarsest()); err != nil {
+			return nil, err
+		}
+	}
+	verdict, gradientError := s.refinement().Assess(s.levels), math.Inf(1)
+	if verdict.Known {
+		gradientError = verdict.Estimate.Grad
+	}
+	return s.forms.Complete(s.detached, s.engine, slices.Clone(s.levels[verdict.Level].Cells), s.networks[verdict.Level].Clone(), gradientError)
+}
+
+func (s *lattices) Close() error { return nil }

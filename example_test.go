@@ -15,7 +15,7 @@ import (
 
 // Solve a problem file, check the result, save it, and evaluate the saved model.
 func Example() {
-	problem, err := pde.Load("testdata/layers.toml", "eps=0.5")
+	problem, err := pde.Load("internal/endtoend/testdata/layers.toml", "eps=0.5")
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -1,4 +1,4 @@
-package pde_test
+package endtoend_test
 
 import (
 	"bytes"

@@ -1,4 +1,4 @@
-package pde_test
+package endtoend_test
 
 import (
 	"flag"
@@ -98,7 +98,8 @@ func manufactured(random *rand.Rand, dim int) known {
 			alpha = unit / size * logUniform(random, 0.1, 100)
 			p.Boundary[face].Alpha = core.Constant(alpha)
 		}
-		if p.Boundary[face].Kind = kind; kind != core.Dirichlet {
+		p.Boundary[face].Kind = kind
+		if kind != core.Dirichlet {
 			p.Boundary[face].Value = core.Func(func(x []float64) float64 {
 				v, g := truth(x)
 				return face.Normal()*a(x)*g[face.Axis()] + alpha*v
@@ -227,7 +228,8 @@ func knownProblems(seed uint64) []known {
 	add := func(count int, tightest float64, draw func() known) {
 		for i := range count {
 			k := draw()
-			if k.tol = logUniform(random, tightest, 1e-2); i%3 == 2 && tightest < 1e-5 {
+			k.tol = logUniform(random, tightest, 1e-2)
+			if i%3 == 2 && tightest < 1e-5 {
 				k.gradTol = 10 * k.tol
 			}
 			list = append(list, k)

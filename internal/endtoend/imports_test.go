@@ -1,16 +1,20 @@
-package pde_test
+package endtoend_test
 
 import (
 	"go/parser"
 	"go/token"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 )
 
-const module = "github.com/pde/pde"
+const (
+	module     = "github.com/pde/pde"
+	moduleRoot = "../.."
+)
 
 // componentFolders meet only through core.
 var componentFolders = []string{"basis", "devices", "fields", "formulations", "optimizers", "plugins", "reference", "sparsifiers"}
@@ -41,7 +45,7 @@ func topFolder(path string) string {
 // TestImportRule reads the sources, so that files of every platform and build tag count. Tests may import anything.
 func TestImportRule(t *testing.T) {
 	known, checked := append([]string{".", "cmd", "core", "examples", "internal"}, componentFolders...), 0
-	err := filepath.WalkDir(".", func(path string, entry fs.DirEntry, err error) error {
+	err := fs.WalkDir(os.DirFS(moduleRoot), ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") || path[0] == '.' {
 			return err
 		}
@@ -49,13 +53,14 @@ func TestImportRule(t *testing.T) {
 		if !slices.Contains(known, from) {
 			t.Errorf("%s is in a folder that the design does not have", path)
 		}
-		file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.ImportsOnly)
+		file, err := parser.ParseFile(token.NewFileSet(), filepath.Join(moduleRoot, path), nil, parser.ImportsOnly)
 		if err != nil {
 			return err
 		}
 		for _, spec := range file.Imports {
 			if rest, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), module); ours && !linksDriver(path, rest) {
-				if checked++; !mayImport(from, topFolder("."+rest)) {
+				checked++
+				if !mayImport(from, topFolder("."+rest)) {
 					t.Errorf("%s must not import %s", path, spec.Path.Value)
 				}
 			}

@@ -1,4 +1,4 @@
-package pde_test
+package endtoend_test
 
 import (
 	"testing"
@@ -11,7 +11,7 @@ func TestPaperRecipeBehavesAsPublished(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it is a long training")
 	}
-	problem, err := pde.Load("examples/paper/ex1.toml", "eps=0.1")
+	problem, err := pde.Load("../../examples/paper/ex1.toml", "eps=0.1")
 	if err != nil {
 		t.Fatal(err)
 	}

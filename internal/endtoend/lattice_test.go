@@ -1,4 +1,4 @@
-package pde_test
+package endtoend_test
 
 import (
 	"context"
@@ -16,7 +16,7 @@ import (
 
 func loadExample(t *testing.T, name string, overrides ...string) *pde.Problem {
 	t.Helper()
-	problem, err := pde.Load("examples/"+name+".toml", overrides...)
+	problem, err := pde.Load("../../examples/"+name+".toml", overrides...)
 	if err != nil {
 		t.Fatal(err)
 	}

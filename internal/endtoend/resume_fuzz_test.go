@@ -1,4 +1,4 @@
-package pde_test
+package endtoend_test
 
 import (
 	"context"
@@ -19,7 +19,7 @@ import (
 // FuzzResume changes one number of a real checkpoint's state, or cuts an array short there. The run may fail, but
 // a result that it gives can be saved and opened.
 func FuzzResume(f *testing.F) {
-	problem, err := pde.Load("examples/ex1.toml")
+	problem, err := pde.Load("../../examples/ex1.toml")
 	if err != nil {
 		f.Fatal(err)
 	}
@@ -32,7 +32,8 @@ func FuzzResume(f *testing.F) {
 				stop()
 			}
 		}})
-		if stop(); !errors.Is(err, pde.ErrCheckpointed) {
+		stop()
+		if !errors.Is(err, pde.ErrCheckpointed) {
 			f.Fatalf("%v was not interrupted: %v", settings, err)
 		}
 		if kept[i], err = modelfile.ReadCheckpoint(filepath.Join(dir, pde.CheckpointFile)); err != nil {

@@ -1,4 +1,4 @@
-package pde_test
+package endtoend_test
 
 import (
 	"strings"
@@ -20,7 +20,7 @@ func BenchmarkSolve(b *testing.B) {
 	} {
 		b.Run(run, func(b *testing.B) {
 			words := strings.Fields(run)
-			problem, err := pde.Load("examples/"+words[0]+".toml", words[1:]...)
+			problem, err := pde.Load("../../examples/"+words[0]+".toml", words[1:]...)
 			if err != nil {
 				b.Fatal(err)
 			}

@@ -90,7 +90,7 @@ func (c *checkpointer) attach(run *core.Run, p *plan) error {
 	}
 	identity, err := p.identity(run)
 	if err != nil {
-		return p.problem.locate(err)
+		return p.problem.Locate(err)
 	}
 	if run.Resume != nil && !maps.Equal(c.resumed, identity) {
 		return core.Invalid(c.path(), "is of another run: %s; restore that, or start afresh without --resume", differences(c.resumed, identity))

@@ -4,5 +4,22 @@
 // reads a model back. Package core holds the interfaces of the components that a solve is made of.
 package pde
 
+import (
+	"context"
+
+	"github.com/pde/pde/plugins"
+)
+
 // Version is the release of this module, as reports and models state it.
 const Version = "0.1.0"
+
+// PluginListing is an installed plugin, or the reason why it does not work.
+type PluginListing = plugins.Listing
+
+// PluginNames returns the names of the installed plugins. It runs none.
+func PluginNames() []string { return plugins.Names() }
+
+// Plugins runs the named plugins just long enough for each to describe itself.
+func Plugins(ctx context.Context, names ...string) []PluginListing {
+	return plugins.List(ctx, names...)
+}

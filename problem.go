@@ -1,13 +1,8 @@
 package pde
 
 import (
-	"errors"
-	"fmt"
-	"io"
-	"strings"
-
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/fields"
+	"github.com/pde/pde/internal/problemfile"
 )
 
 // Problem is a problem with what its file says beside the equation.
@@ -24,58 +19,36 @@ type Problem struct {
 	// resumed only if it matches.
 	Fingerprint string
 
-	named  map[string]core.Field // the [fields] table
-	places map[string]string     // for each dotted key, the file and line or the override that gave it
-
-	exactDigest []byte // the Fingerprint carried on over the [exact] table
-
-	plugins []*pluginSource
-	written []writtenField // the entries of a, where they are expressions
+	origin problemfile.Origin
 }
 
-// writtenField is a field with the expression that gave it.
-type writtenField struct {
-	core.Field
-	text string
+// Load reads a problem file, which docs/problem-file.md describes. Each override is KEY=VALUE, where KEY is a
+// parameter, as in "eps=0.05", or a dotted key, as in "solver.epochs=60". The caller closes the problem.
+//
+// An error is a [core.InputError] that names the file, the line, the key and the cause. The keys of [equation] and
+// [solver] depend on the components, so they are checked when the problem is solved. Load starts the plugins that
+// the file names; the failure of one is not an error of input.
+func Load(path string, overrides ...string) (*Problem, error) {
+	p, err := problemfile.Load(path, overrides...)
+	if err != nil {
+		return nil, err
+	}
+	return &Problem{
+		Problem: p.Problem, Name: p.Name, Path: p.Path, Parameters: p.Parameters, Exact: p.Exact,
+		Settings: p.Settings, Fingerprint: p.Fingerprint, origin: p.Origin,
+	}, nil
 }
 
 // Close frees what the problem's named fields hold, and ends its plugins. It may be called more than once.
-func (p *Problem) Close() error {
-	var errs []error
-	for _, field := range p.named {
-		if closer, ok := field.(io.Closer); ok {
-			errs = append(errs, closer.Close())
-		}
-	}
-	for _, source := range p.plugins {
-		errs = append(errs, source.Close())
-	}
-	p.named, p.plugins = nil, nil
-	return errors.Join(errs...)
-}
+func (p *Problem) Close() error { return p.origin.Close() }
 
-// number evaluates a constant expression of the parameters.
-func (p *Problem) number(text string) (float64, error) {
-	return fields.Scope{Parameters: p.Parameters}.Number(text)
-}
-
-// locate puts the file, and the line of its key if there is one, before a [core.InputError]. It returns other
-// errors, a plugin's faults among them, as they are.
-func (p *Problem) locate(err error) error {
-	err = p.blamePlugins(err)
-	input, ok := errors.AsType[*core.InputError](err)
-	if !ok || p.Path == "" {
-		return err
+// internal returns the problem as it now stands, with the caller's changes. It returns nil for nil.
+func (p *Problem) internal() *problemfile.Problem {
+	if p == nil {
+		return nil
 	}
-	key, _, _ := strings.Cut(input.Key, ",") // as in "equation.a, entry 2"
-	for {
-		if place, ok := p.places[key]; ok {
-			return fmt.Errorf("%s: %w", place, err)
-		}
-		dot := strings.LastIndexByte(key, '.')
-		if dot < 0 || !strings.Contains(key[:dot], ".") { // a table's header is not the place of a key that it lacks
-			return fmt.Errorf("%s: %w", p.Path, err)
-		}
-		key = key[:dot]
+	return &problemfile.Problem{
+		Problem: p.Problem, Name: p.Name, Path: p.Path, Parameters: p.Parameters, Exact: p.Exact,
+		Settings: p.Settings, Fingerprint: p.Fingerprint, Origin: p.origin,
 	}
 }

@@ -129,7 +129,7 @@ func (p *plan) report(run *core.Run, outcome *core.Outcome) Report {
 		RBFs: s.Networks[0].Len(), RBFsBefore: outcome.RBFsBefore, Networks: map[string]int{}, Parameters: s.Parameters(),
 		Settings: Settings{Version: Version, Parameters: map[string]float64{}},
 	}
-	r.Plugins = p.problem.pluginRecords()
+	r.Plugins = p.problem.PluginRecords()
 	maps.Copy(r.Settings.Parameters, p.problem.Parameters)
 	for i, name := range s.Names {
 		r.Networks[name] = s.Networks[i].Len()

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/problemfile"
 	"github.com/pde/pde/internal/support/suggest"
 )
 
@@ -50,12 +51,12 @@ func GeneralSettings() []core.Setting {
 
 // plan is a problem's names and settings turned into a job.
 type plan struct {
-	problem *Problem
+	problem *problemfile.Problem
 	general general
 	job     core.Job
 }
 
-func newPlan(problem *Problem, options Options) (*plan, error) {
+func newPlan(problem *problemfile.Problem, options Options) (*plan, error) {
 	p := &plan{problem: problem, general: general{Recipe: recipeDefault}}
 	texts, err := mergeSettings(problem.Settings, options.Settings)
 	if err != nil {
@@ -112,7 +113,7 @@ func (p *plan) configure(c core.Component, texts map[string]string) error {
 		}
 		numeric := s.Type == core.IntegerSetting || s.Type == core.NumberSetting
 		if _, err := strconv.ParseFloat(text, 64); numeric && err != nil {
-			x, err := p.problem.number(text)
+			x, err := p.problem.Number(text)
 			if err != nil {
 				return &core.InputError{Key: "solver." + s.Key, Err: err}
 			}

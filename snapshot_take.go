@@ -9,6 +9,7 @@ import (
 	"github.com/pde/pde/fields"
 	"github.com/pde/pde/internal/format/modelfile"
 	"github.com/pde/pde/internal/plot/sampling"
+	"github.com/pde/pde/internal/problemfile"
 )
 
 // The points along each axis, by dimension, at which a snapshot samples a field and the reference.
@@ -23,17 +24,17 @@ type cellField interface {
 }
 
 // snapshotOf keeps the coefficient as its expressions if it has them, and otherwise entry by entry.
-func snapshotOf(p *Problem) (modelfile.Snapshot, error) {
+func snapshotOf(p *problemfile.Problem) (modelfile.Snapshot, error) {
 	blank := func() modelfile.Snapshot {
 		return modelfile.Snapshot{Name: p.Name, Parameters: map[string]float64{}, Fields: map[string]modelfile.Cells{}}
 	}
 	s := blank()
-	if s.A = p.coefficientTexts(); s.A != nil {
+	if s.A = p.CoefficientTexts(); s.A != nil {
 		for _, text := range s.A {
 			for _, name := range fields.Variables(text) {
 				if value, ok := p.Parameters[name]; ok {
 					s.Parameters[name] = value
-				} else if err := keepField(&s, name, p.named[name], p.Domain); err != nil {
+				} else if err := keepField(&s, name, p.NamedField(name), p.Domain); err != nil {
 					return s, err
 				}
 			}
@@ -67,17 +68,6 @@ func keepField(s *modelfile.Snapshot, name string, field core.Field, domain core
 	}
 	s.Fields[name] = cells
 	return err
-}
-
-// coefficientTexts returns the expressions of a, or nil if it has none or a caller has replaced it.
-func (p *Problem) coefficientTexts() (texts []string) {
-	if !slices.EqualFunc(p.written, p.Equation["a"], func(w writtenField, f core.Field) bool { return w.Field == f }) {
-		return nil
-	}
-	for _, entry := range p.written {
-		texts = append(texts, entry.text)
-	}
-	return texts
 }
 
 // shakenGrid has n points along each axis. All but those on the faces and in the middle are moved a little, so that

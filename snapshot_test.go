@@ -9,6 +9,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/fields"
+	"github.com/pde/pde/internal/problemfile"
 )
 
 const snapshotProblem = `
@@ -77,7 +78,7 @@ func TestSnapshotKeepsCellsExactly(t *testing.T) {
 	values := []float64{1, 2, 3, 4}
 	field, err := fields.NewGridded(box, []int{2, 2}, values)
 	mustSucceed(t, err)
-	saved, err := snapshotOf(&Problem{Problem: core.Problem{Domain: box, Equation: map[string]core.Coefficient{"a": {field}}}})
+	saved, err := snapshotOf(&problemfile.Problem{Problem: core.Problem{Domain: box, Equation: map[string]core.Coefficient{"a": {field}}}})
 	mustSucceed(t, err)
 	a, err := savedCoefficient(saved, box)
 	mustSucceed(t, err)
@@ -96,7 +97,7 @@ func mustSucceed(t *testing.T, err error) {
 
 // BenchmarkSnapshot times what a snapshot adds to a solve, short of the disk.
 func BenchmarkSnapshot(b *testing.B) {
-	problem, err := Load("examples/ex6.toml")
+	problem, err := problemfile.Load("examples/ex6.toml")
 	if err != nil {
 		b.Fatal(err)
 	}

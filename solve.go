@@ -8,6 +8,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/format/modelfile"
+	"github.com/pde/pde/internal/problemfile"
 	"github.com/pde/pde/internal/support/number"
 )
 
@@ -45,15 +46,16 @@ type Options struct {
 //
 // If ctx ends, the error wraps that of ctx, and [ErrCheckpointed] too if the run can be resumed. If only the
 // comparison with a reference fails, Solve returns the result with the error, so that the work is not lost.
-func Solve(ctx context.Context, problem *Problem, options Options) (*Result, error) {
+func Solve(ctx context.Context, given *Problem, options Options) (*Result, error) {
+	problem := given.internal()
 	if err := checkProblem(problem); err != nil {
 		return nil, err
 	}
-	defer problem.watch(ctx)()
+	defer problem.Watch(ctx)()
 	began := time.Now()
 	p, err := newPlan(problem, options)
 	if err != nil {
-		return nil, problem.locate(err)
+		return nil, problem.Locate(err)
 	}
 	keeper, err := newCheckpointer(options, &p.job)
 	if err != nil {
@@ -61,7 +63,7 @@ func Solve(ctx context.Context, problem *Problem, options Options) (*Result, err
 	}
 	run, err := core.Prepare(ctx, p.job)
 	if err != nil {
-		return nil, problem.locate(err)
+		return nil, problem.Locate(err)
 	}
 	result, err := p.solve(ctx, run, keeper, options, began)
 	return result, errors.Join(err, run.Close())
@@ -81,29 +83,29 @@ func (p *plan) solve(ctx context.Context, run *core.Run, keeper *checkpointer, o
 	}
 	judge, err := newJudge(ctx, p, run, options)
 	if err != nil {
-		return nil, p.problem.locate(err)
+		return nil, p.problem.Locate(err)
 	}
 	outcome, err := core.Drive(ctx, run)
 	if err != nil {
-		return nil, p.problem.locate(keeper.explain(ctx, err))
+		return nil, p.problem.Locate(keeper.explain(ctx, err))
 	}
 	result := &Result{Solution: outcome.Solution, History: outcome.History, Report: p.report(run, outcome)}
 	result.Report.Seconds = keeper.earlierSeconds + time.Since(began).Seconds()
 	if outcome.Shortfall == "" {
 		result.spentCheckpoint = keeper.own()
 	}
-	return result, p.problem.locate(judge.score(ctx, result))
+	return result, p.problem.Locate(judge.score(ctx, result))
 }
 
 // checkProblem refuses what Load would have refused, in a problem built in Go.
-func checkProblem(p *Problem) error {
+func checkProblem(p *problemfile.Problem) error {
 	if p == nil {
 		return core.Invalid("", "there is no problem to solve")
 	}
 	for name, value := range p.Parameters {
 		if !number.Finite(value) {
-			return p.locate(core.Invalid("parameters."+name, "is %g; it must be finite", value))
+			return p.Locate(core.Invalid("parameters."+name, "is %g; it must be finite", value))
 		}
 	}
-	return p.locate(p.Domain.Validate())
+	return p.Locate(p.Domain.Validate())
 }

@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"path/filepath"
-	"strings"
 
 	"github.com/pde/pde/core"
 )
@@ -25,7 +24,7 @@ func (p *plan) openStart(options Options) (err error) {
 	}
 	// A path is relative to where it was written: the problem file, or else the current folder.
 	path := p.general.Start
-	if options.Settings["start"] == "" && !strings.Contains(p.problem.places[key], "--set "+key) && !filepath.IsAbs(path) {
+	if options.Settings["start"] == "" && !p.problem.Overridden(key) && !filepath.IsAbs(path) {
 		path = filepath.Join(filepath.Dir(p.problem.Path), path)
 	}
 	if p.job.Start, err = Open(path); err != nil {

@@ -43,18 +43,19 @@ func (c *ReferenceCache) solve(ctx context.Context, fingerprint string, p *core.
 // Identify returns a digest of what decides the report of a [Solve]: the problem, its file's exact solution, the
 // settings, the starting model, Check and the version. It solves nothing, and refuses unknown names and bad
 // settings as Solve would.
-func Identify(problem *Problem, options Options) (string, error) {
+func Identify(given *Problem, options Options) (string, error) {
+	problem := given.internal()
 	if err := checkProblem(problem); err != nil {
 		return "", err
 	}
 	p, err := newPlan(problem, options)
 	if err != nil {
-		return "", problem.locate(err)
+		return "", problem.Locate(err)
 	}
 	identity, err := p.identity(&core.Run{Job: p.job})
 	if err != nil {
-		return "", problem.locate(err)
+		return "", problem.Locate(err)
 	}
-	digest := sha256.Sum256(fmt.Appendf(nil, "%q %x %v %v %q", identity, problem.exactDigest, p.job.MaxTime, options.Check, Version))
+	digest := sha256.Sum256(fmt.Appendf(nil, "%q %x %v %v %q", identity, problem.ExactDigest(), p.job.MaxTime, options.Check, Version))
 	return fmt.Sprintf("%x", digest[:8]), nil
 }

@@ -1,6 +1,8 @@
 package pde
 
 import (
+	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/pde/pde/core"
@@ -9,7 +11,9 @@ import (
 
 func loadRod(t *testing.T, overrides ...string) *Problem {
 	t.Helper()
-	p, err := loadText("rod.toml", "[domain]\nx = [0, 1]\n[equation]\na = 2\nf = 1\n[boundary]\nall = { dirichlet = 0 }", overrides)
+	path := filepath.Join(t.TempDir(), "rod.toml")
+	mustSucceed(t, os.WriteFile(path, []byte("[domain]\nx = [0, 1]\n[equation]\na = 2\nf = 1\n[boundary]\nall = { dirichlet = 0 }"), 0o600))
+	p, err := Load(path, overrides...)
 	if err != nil {
 		t.Fatal(err)
 	}

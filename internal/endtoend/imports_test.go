@@ -16,15 +16,25 @@ const (
 	moduleRoot = "../.."
 )
 
+// The rooms of internal that stand above the components. The other rooms stand below them.
+const (
+	problemFileRoom = "internal/problemfile"
+	runRoom         = "internal/run"
+)
+
 // componentFolders meet only through core.
 var componentFolders = []string{"basis", "devices", "fields", "formulations", "optimizers", "plugins", "reference", "sparsifiers"}
 
-// mayImport is the import rule, for top-level folders; "." is the root package.
+// mayImport is the import rule, for the folders that [folderOf] returns.
 func mayImport(from, to string) bool {
 	switch {
 	case to == from, to == "core", to == "internal":
 		return true
-	case from == ".":
+	case to == problemFileRoom && from == runRoom:
+		return true
+	case to == problemFileRoom, to == runRoom: // they hold the known solution, which no solver may reach
+		return from == "." || from == "cmd" || from == "examples"
+	case from == ".", from == problemFileRoom, from == runRoom:
 		return slices.Contains(componentFolders, to)
 	case from == "cmd":
 		return to == "." || to == "examples" // for pde init
@@ -37,19 +47,26 @@ func linksDriver(file, imported string) bool {
 	return filepath.ToSlash(file) == "cmd/pde-cuda/main.go" && imported == "/devices/cuda/libcuda"
 }
 
-func topFolder(path string) string {
-	top, _, _ := strings.Cut(filepath.ToSlash(filepath.Clean(path)), "/")
+// folderOf returns the top-level folder of a package, "." for the root, or its room if that is above the components.
+func folderOf(dir string) string {
+	dir = filepath.ToSlash(filepath.Clean(dir))
+	for _, room := range []string{problemFileRoom, runRoom} {
+		if strings.HasPrefix(dir+"/", room+"/") {
+			return room
+		}
+	}
+	top, _, _ := strings.Cut(dir, "/")
 	return top
 }
 
 // TestImportRule reads the sources, so that files of every platform and build tag count. Tests may import anything.
 func TestImportRule(t *testing.T) {
-	known, checked := append([]string{".", "cmd", "core", "examples", "internal"}, componentFolders...), 0
+	known, checked := append([]string{".", "cmd", "core", "examples", "internal", problemFileRoom, runRoom}, componentFolders...), 0
 	err := fs.WalkDir(os.DirFS(moduleRoot), ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") || path[0] == '.' {
 			return err
 		}
-		from := topFolder(filepath.Dir(path))
+		from := folderOf(filepath.Dir(path))
 		if !slices.Contains(known, from) {
 			t.Errorf("%s is in a folder that the design does not have", path)
 		}
@@ -60,7 +77,7 @@ func TestImportRule(t *testing.T) {
 		for _, spec := range file.Imports {
 			if rest, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), module); ours && !linksDriver(path, rest) {
 				checked++
-				if !mayImport(from, topFolder("."+rest)) {
+				if !mayImport(from, folderOf("."+rest)) {
 					t.Errorf("%s must not import %s", path, spec.Path.Value)
 				}
 			}
@@ -69,5 +86,18 @@ func TestImportRule(t *testing.T) {
 	})
 	if err != nil || checked == 0 {
 		t.Errorf("checked %d imports; error %v", checked, err)
+	}
+}
+
+func TestNoSolverCanReachAKnownSolution(t *testing.T) {
+	for _, from := range append([]string{"core", "internal/space", "internal/runner"}, componentFolders...) {
+		for _, to := range []string{".", "internal/problemfile", "internal/run", "internal/run/sweep"} {
+			if mayImport(folderOf(from), folderOf(to)) {
+				t.Errorf("the rule lets %s import %s", from, to)
+			}
+		}
+		if from != "reference" && mayImport(folderOf(from), "reference") {
+			t.Errorf("the rule lets %s import reference", from)
+		}
 	}
 }

@@ -1,4 +1,4 @@
-package pde
+package problemfile
 
 import (
 	"context"
@@ -10,17 +10,6 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/plugins"
 )
-
-// PluginListing is an installed plugin, or the reason why it does not work.
-type PluginListing = plugins.Listing
-
-// PluginNames returns the names of the installed plugins. It runs none.
-func PluginNames() []string { return plugins.Names() }
-
-// Plugins runs the named plugins just long enough for each to describe itself.
-func Plugins(ctx context.Context, names ...string) []PluginListing {
-	return plugins.List(ctx, names...)
-}
 
 // pluginSource is a running plugin that supplies a field of a problem.
 type pluginSource struct {
@@ -35,10 +24,10 @@ type pluginSource struct {
 
 func (s *pluginSource) isTensor() bool { return len(s.entries) > 1 }
 
-// watch has the plugins give up soon after ctx ends, until release is called.
-func (p *Problem) watch(ctx context.Context) (release func()) {
+// Watch has the plugins give up soon after ctx ends, until release is called.
+func (o *Origin) Watch(ctx context.Context) (release func()) {
 	var releases []func()
-	for _, source := range p.plugins {
+	for _, source := range o.plugins {
 		releases = append(releases, source.Watch(ctx))
 	}
 	return func() {
@@ -50,13 +39,13 @@ func (p *Problem) watch(ctx context.Context) (release func()) {
 
 // blamePlugins names the plugins behind a value that the equation refused. Where the value is the plugin's own, the
 // fault is too, and is no longer one of input.
-func (p *Problem) blamePlugins(err error) error {
+func (o *Origin) blamePlugins(err error) error {
 	input, ok := errors.AsType[*core.InputError](err)
 	if !ok {
 		return err
 	}
 	refused := func(key string) bool { return input.Key == key || strings.HasPrefix(input.Key, key+",") }
-	for _, source := range p.plugins {
+	for _, source := range o.plugins {
 		switch {
 		case !source.Sampled():
 		case slices.ContainsFunc(source.supplies, refused):
@@ -68,13 +57,13 @@ func (p *Problem) blamePlugins(err error) error {
 	return err
 }
 
-// pluginRecords returns what the report says of the plugins, by the name of the field.
-func (p *Problem) pluginRecords() map[string]plugins.Record {
-	if len(p.plugins) == 0 {
+// PluginRecords returns what the report says of the plugins, by the name of the field.
+func (o *Origin) PluginRecords() map[string]plugins.Record {
+	if len(o.plugins) == 0 {
 		return nil
 	}
 	records := map[string]plugins.Record{}
-	for _, source := range p.plugins {
+	for _, source := range o.plugins {
 		records[source.field] = source.record
 	}
 	return records

@@ -1,4 +1,4 @@
-package pde
+package problemfile
 
 import (
 	"slices"
@@ -31,7 +31,8 @@ func (l *loader) readBoundary(table entry) error {
 	for _, face := range faces {
 		e := table.child(face)
 		if e.value == nil {
-			if e = table.child("all"); e.value == nil {
+			e = table.child("all")
+			if e.value == nil {
 				return table.child(face).invalid("this face has no condition: in [boundary] write %s = { dirichlet = 0 }, or give `all`", face)
 			}
 			l.places["boundary."+face] = l.places[e.key+"."+given["all"].Kind.String()]
@@ -49,7 +50,8 @@ func (l *loader) condition(face entry) (c core.Condition, err error) {
 		return c, err
 	}
 	e := face.children()[0]
-	if c.Kind = core.ConditionKind(slices.Index(conditionNames, e.name)); c.Kind != core.Robin {
+	c.Kind = core.ConditionKind(slices.Index(conditionNames, e.name))
+	if c.Kind != core.Robin {
 		c.Value, err = l.field(e)
 		return c, err
 	}

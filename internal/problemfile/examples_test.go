@@ -1,4 +1,4 @@
-package pde
+package problemfile
 
 import (
 	"fmt"
@@ -11,7 +11,7 @@ import (
 
 func loadExample(t *testing.T, path string, overrides ...string) *Problem {
 	t.Helper()
-	p, err := Load(filepath.Join("examples", path), overrides...)
+	p, err := Load(filepath.Join("../../examples", path), overrides...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -70,7 +70,7 @@ func TestPaperExamplesSelectThePapersRows(t *testing.T) {
 					t.Errorf("ex%d has the settings %v", n, p.Settings)
 				}
 				for key, want := range c.rows {
-					if got, err := p.number(p.Settings[key]); got != want[row] {
+					if got, err := p.Number(p.Settings[key]); got != want[row] {
 						t.Errorf("ex%d at eps = %v: %s is %v, %v; want %v", n, eps, key, got, err, want[row])
 					}
 				}

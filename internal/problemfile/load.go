@@ -1,4 +1,4 @@
-package pde
+package problemfile
 
 import (
 	"crypto/sha256"
@@ -21,30 +21,26 @@ const maxProblemBytes = 1 << 20
 // problemTables are the tables that a problem file may have.
 var problemTables = []string{"parameters", "domain", "fields", "equation", "boundary", "exact", "solver"}
 
-// Load reads a problem file, which docs/problem-file.md describes. Each override is KEY=VALUE, where KEY is a
-// parameter, as in "eps=0.05", or a dotted key, as in "solver.epochs=60". The caller closes the problem.
-//
-// An error is a [core.InputError] that names the file, the line, the key and the cause. The keys of [equation] and
-// [solver] depend on the components, so they are checked when the problem is solved. Load starts the plugins that
-// the file names; the failure of one is not an error of input.
+// Load reads a problem file, and applies the overrides, each KEY=VALUE. The caller closes the problem.
 func Load(path string, overrides ...string) (*Problem, error) {
 	text, err := textfile.Read(path, maxProblemBytes)
 	if err != nil {
 		return nil, err
 	}
-	return loadText(path, text, overrides)
+	return Parse(path, text, overrides)
 }
 
-func loadText(path, text string, overrides []string) (*Problem, error) {
+// Parse is [Load] for a file whose text has been read.
+func Parse(path, text string, overrides []string) (*Problem, error) {
 	doc, err := parseDocument(path, text)
 	if err != nil {
 		return nil, err
 	}
 	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
-	l := loader{Problem: &Problem{Name: name, Path: path, places: doc.places}, digest: sha256.New()}
+	l := loader{Problem: &Problem{Name: name, Path: path, Origin: Origin{places: doc.places}}, digest: sha256.New()}
 	if err := l.read(doc, overrides); err != nil {
 		_ = l.Close() // the fault in the file matters more
-		return nil, l.locate(err)
+		return nil, l.Locate(err)
 	}
 	return l.Problem, nil
 }
@@ -94,7 +90,7 @@ func (l *loader) constant(e entry) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	value, err := l.number(text)
+	value, err := l.Number(text)
 	if err != nil {
 		return 0, e.invalid("%w", err)
 	}
@@ -182,7 +178,8 @@ func (l *loader) readDomain(table entry) error {
 func (l *loader) readEquation(table entry) error {
 	l.Equation = map[string]core.Coefficient{}
 	for _, e := range table.children() {
-		if l.Equation[e.name] = l.pluginCoefficient(e); l.Equation[e.name] != nil {
+		l.Equation[e.name] = l.pluginCoefficient(e)
+		if l.Equation[e.name] != nil {
 			continue
 		}
 		entries, err := e.tensor(l.Domain.Dim())
@@ -194,7 +191,8 @@ func (l *loader) readEquation(table entry) error {
 			if err != nil {
 				return err
 			}
-			if l.Equation[e.name] = append(l.Equation[e.name], field); e.name == "a" {
+			l.Equation[e.name] = append(l.Equation[e.name], field)
+			if e.name == "a" {
 				text, _ := item.expression() // it has just been read
 				l.written = append(l.written, writtenField{field, text})
 			}

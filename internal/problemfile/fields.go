@@ -1,4 +1,4 @@
-package pde
+package problemfile
 
 import (
 	"encoding/binary"
@@ -90,14 +90,15 @@ func (l *loader) shape(e entry) ([]int, error) {
 		if err != nil {
 			return nil, err
 		}
-		n, err := l.number(text)
+		n, err := l.Number(text)
 		if err != nil {
 			return nil, item.invalid("%w", err)
 		}
 		if n < 1 || n != math.Trunc(n) {
 			return nil, item.invalid("is %g; it must be a whole number of cells, at least 1", n)
 		}
-		if count *= n; count > cellfile.MaxCells {
+		count *= n
+		if count > cellfile.MaxCells {
 			return nil, e.invalid("passes the limit of %d cells", cellfile.MaxCells)
 		}
 		shape[k] = int(n)

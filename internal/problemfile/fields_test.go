@@ -1,4 +1,4 @@
-package pde
+package problemfile
 
 import (
 	"os"
@@ -33,7 +33,7 @@ func loadGridded(t *testing.T, data string, overrides ...string) (*Problem, erro
 	if err := os.WriteFile(filepath.Join(dir, "data", "k.txt"), []byte(data), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return loadText(filepath.Join(dir, "rock.toml"), griddedFile, overrides)
+	return Parse(filepath.Join(dir, "rock.toml"), griddedFile, overrides)
 }
 
 func surveyGridded(t *testing.T, data string, overrides ...string) (*core.Survey, error) {
@@ -121,7 +121,8 @@ func TestSurveyKeepsExactEdgesAndNoOthers(t *testing.T) {
 	var row strings.Builder
 	var want []float64
 	for i := range 21 {
-		if row.WriteString(strconv.Itoa(1+i/3) + " "); i > 0 && i%3 == 0 {
+		row.WriteString(strconv.Itoa(1+i/3) + " ")
+		if i > 0 && i%3 == 0 {
 			want = append(want, 3*float64(i/3)/7)
 		}
 	}

@@ -1,4 +1,4 @@
-package pde
+package problemfile
 
 import (
 	"errors"
@@ -35,7 +35,7 @@ resample = true
 
 // loadPlate loads plateFile after replacing a part of it.
 func loadPlate(old, replacement string, overrides ...string) (*Problem, error) {
-	return loadText("plate.toml", strings.Replace(plateFile, old, replacement, 1), overrides)
+	return Parse("plate.toml", strings.Replace(plateFile, old, replacement, 1), overrides)
 }
 
 // probed returns the values of fields at x = 2, y = 3.
@@ -181,7 +181,7 @@ func TestLaterErrorsGetTheirLine(t *testing.T) {
 	for key, want := range map[string]string{
 		"equation.a, entry 4": "plate.toml:8: ", "boundary.xmax.dirichlet": "plate.toml:13: ", "solver.seed": "plate.toml: ",
 	} {
-		checkRefused(t, p.locate(core.Invalid(key, "bad")), want+key+": bad")
+		checkRefused(t, p.Locate(core.Invalid(key, "bad")), want+key+": bad")
 	}
 }
 
@@ -195,7 +195,7 @@ func (f *closingField) Close() error { f.closed++; return nil }
 
 func TestProblemClosesItsFieldsOnce(t *testing.T) {
 	field := &closingField{}
-	p := &Problem{named: map[string]core.Field{"k": field}}
+	p := &Origin{named: map[string]core.Field{"k": field}}
 	if err := errors.Join(p.Close(), p.Close()); err != nil || field.closed != 1 {
 		t.Errorf("closed %d times: %v", field.closed, err)
 	}
@@ -212,12 +212,12 @@ func FuzzLoad(f *testing.F) {
 		f.Add(string(text), "solver.seed=1")
 	}
 	f.Fuzz(func(t *testing.T, text, override string) {
-		p, err := loadText("fuzz.toml", text, []string{override})
+		p, err := Parse("fuzz.toml", text, []string{override})
 		if err != nil {
 			checkRefused(t, err, "fuzz.toml")
 			return
 		}
-		again, err := loadText("fuzz.toml", text, []string{override})
+		again, err := Parse("fuzz.toml", text, []string{override})
 		if err != nil || again.Fingerprint != p.Fingerprint || !maps.Equal(again.Settings, p.Settings) {
 			t.Errorf("a second load differs: %v", err)
 		}

@@ -1,4 +1,4 @@
-package pde
+package problemfile
 
 import (
 	"context"
@@ -95,7 +95,7 @@ func (l *loader) pluginValue(e entry, kind core.SettingType) (value plugins.Valu
 		if err != nil {
 			return value, err
 		}
-		x, err := l.number(text)
+		x, err := l.Number(text)
 		if err != nil {
 			return value, fmt.Errorf("must be a number or an expression of the parameters: %w", err)
 		}
@@ -116,7 +116,8 @@ func (l *loader) nameEntries(table, siblings entry, source *pluginSource) error 
 		if _, taken := l.Parameters[name]; taken || siblings.child(name).value != nil {
 			return table.invalid("is a tensor, whose entry %s has the name of a parameter or another field: rename one", name)
 		}
-		if l.named[name] = source.entries.Entry(dim, n/dim, n%dim); l.named[name] == nil {
+		l.named[name] = source.entries.Entry(dim, n/dim, n%dim)
+		if l.named[name] == nil {
 			l.named[name] = core.Constant(0)
 		}
 		source.names = append(source.names, name)

@@ -1,4 +1,4 @@
-package pde
+package problemfile
 
 import (
 	"maps"
@@ -83,7 +83,8 @@ func overrideValue(text string, depth int) any {
 		table := tomlTable{}
 		for _, item := range splitAtCommas(inside) {
 			name, value, ok := strings.Cut(item, "=")
-			if name = strings.TrimSpace(name); !ok || table[name] != nil {
+			name = strings.TrimSpace(name)
+			if !ok || table[name] != nil {
 				return text
 			}
 			table[name] = overrideValue(value, depth+1)

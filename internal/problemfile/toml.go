@@ -1,4 +1,4 @@
-package pde
+package problemfile
 
 import (
 	"errors"
@@ -23,7 +23,7 @@ const (
 type document struct {
 	path   string
 	root   tomlTable
-	places map[string]string // see Problem
+	places map[string]string // see Origin
 }
 
 func (d *document) top() entry { return entry{value: d.root} }
@@ -89,7 +89,8 @@ func (d *document) findPlaces(text string) error {
 		for it := n.Key(); it.Next(); {
 			at := max(counted, int(it.Node().Raw.Offset))
 			line, counted = line+strings.Count(text[counted:at], "\n"), at
-			if parts, keys = append(parts, string(it.Node().Data)), keys+1; len(parts) > maxDepth || keys > maxKeys {
+			parts, keys = append(parts, string(it.Node().Data)), keys+1
+			if len(parts) > maxDepth || keys > maxKeys {
 				return nil, fmt.Errorf("line %d passes the limit of %d keys, or of %d parts in one", line, maxKeys, maxDepth)
 			}
 			if key := strings.Join(parts, "."); d.places[key] == "" {

@@ -1,14 +1,12 @@
 package pde
 
 import (
-	"cmp"
 	"encoding/json"
 	"io"
 	"maps"
-	"math"
-	"slices"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/run"
 	"github.com/pde/pde/internal/support/number"
 	"github.com/pde/pde/plugins"
 )
@@ -100,7 +98,7 @@ type Settings struct {
 }
 
 // Value returns the text of a key of [solver], or "" if the run had none.
-func (s Settings) Value(key string) string { return settingValues(s.Solver)[key] }
+func (s Settings) Value(key string) string { return run.SettingValues(s.Solver)[key] }
 
 // MarshalJSON writes one object: the keys of [solver], each with its type, beside version and parameters.
 func (s Settings) MarshalJSON() ([]byte, error) {
@@ -122,15 +120,16 @@ func (r *Report) WriteJSON(w io.Writer) error {
 	return encoder.Encode(r)
 }
 
-func (p *plan) report(run *core.Run, outcome *core.Outcome) Report {
+func newReport(problem *Problem, solved *run.Result) Report {
+	outcome := solved.Outcome
 	s := outcome.Solution
 	r := Report{
-		Problem: p.problem.Name, Converged: outcome.Shortfall == "", Shortfall: outcome.Shortfall,
+		Problem: problem.Name, Converged: outcome.Shortfall == "", Shortfall: outcome.Shortfall, Seconds: solved.Seconds,
 		RBFs: s.Networks[0].Len(), RBFsBefore: outcome.RBFsBefore, Networks: map[string]int{}, Parameters: s.Parameters(),
-		Settings: Settings{Version: Version, Parameters: map[string]float64{}},
+		Settings: Settings{Version: Version, Parameters: map[string]float64{}, Solver: solved.Settings}, Chosen: solved.Chosen,
 	}
-	r.Plugins = p.problem.PluginRecords()
-	maps.Copy(r.Settings.Parameters, p.problem.Parameters)
+	r.Plugins = problem.origin.PluginRecords()
+	maps.Copy(r.Settings.Parameters, problem.Parameters)
 	for i, name := range s.Names {
 		r.Networks[name] = s.Networks[i].Len()
 	}
@@ -142,17 +141,8 @@ func (p *plan) report(run *core.Run, outcome *core.Outcome) Report {
 		}
 	}
 	r.addAccuracy(outcome)
-	given, used := settingValues(p.given()), p.general
-	used.Scale, used.Tol = cmp.Or(used.Scale, finestScale(run)), run.Tolerance.U
-	for _, setting := range slices.Concat(core.SettingsOf(&used), run.Settings()) {
-		if setting.Value == "" || r.Settings.Value(setting.Key) != "" {
-			continue
-		}
-		r.Settings.Solver = append(r.Settings.Solver, setting)
-		if given[setting.Key] == "" {
-			r.Chosen = append(r.Chosen, setting.Key)
-		}
-	}
+	r.addErrors(solved.Exact)
+	r.addErrors(solved.Reference)
 	return r
 }
 
@@ -170,6 +160,19 @@ func (r *Report) addAccuracy(outcome *core.Outcome) {
 	}
 }
 
+// addErrors makes a measurement, if there is one, the report's Error. An earlier one becomes its ExactError.
+func (r *Report) addErrors(m *run.Measurement) {
+	if m == nil {
+		return
+	}
+	e, truth := m.Errors, m.Against
+	r.ExactError, r.Error = r.Error, &Errors{U: e.U, Grad: e.Grad, L2: e.L2, Max: e.Max, H1: e.H1}
+	r.Reference = &Reference{Method: truth.Method, Cells: truth.Cells, Outflow: byFace(truth.Outflow), Seconds: m.Seconds}
+	if u := truth.Uncertainty; number.Finite(u.U, u.Grad) {
+		r.Reference.Uncertainty = &Uncertainty{U: u.U, Grad: u.Grad}
+	}
+}
+
 // byFace names a value of each face. It returns nil unless all are finite.
 func byFace(values []float64) map[string]float64 {
 	if len(values) == 0 || !number.Finite(values...) {
@@ -180,22 +183,4 @@ func byFace(values []float64) map[string]float64 {
 		named[core.Face(face).String()] = value
 	}
 	return named
-}
-
-// finestScale returns the shortest length that probing found along any axis.
-func finestScale(run *core.Run) float64 {
-	scale := math.Inf(1)
-	for k, periods := range run.Survey.Periods {
-		scale = min(scale, run.Problem.Domain.Length(k)/periods)
-	}
-	return scale
-}
-
-// given lists the settings as they stand before the components have chosen any.
-func (p *plan) given() []core.Setting {
-	var list []core.Setting
-	for _, c := range append(p.components(), &p.general) {
-		list = append(list, core.SettingsOf(c)...)
-	}
-	return list
 }

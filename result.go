@@ -5,21 +5,21 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/format/atomicfile"
 	"github.com/pde/pde/internal/format/modelfile"
 	"github.com/pde/pde/internal/format/table"
+	"github.com/pde/pde/internal/run"
 )
 
 // The files in a folder of results.
 const (
-	ModelFile      = "model.npz"
-	ReportFile     = "report.json"
-	HistoryFile    = "history.csv"
-	SnapshotFile   = "snapshot.npz"
-	CheckpointFile = "checkpoint.npz"
+	ModelFile      = run.ModelFile      // model.npz
+	ReportFile     = run.ReportFile     // report.json
+	HistoryFile    = run.HistoryFile    // history.csv
+	SnapshotFile   = run.SnapshotFile   // snapshot.npz
+	CheckpointFile = run.CheckpointFile // checkpoint.npz
 )
 
 // Result is what [Solve] found.
@@ -84,9 +84,4 @@ func (r *Result) writeHistory(w io.Writer) error {
 
 // Open reads a model, given its file or its folder. The model's basis and formulation must be registered. A file
 // that is not a whole model is a [core.InputError].
-func Open(path string) (*core.Solution, error) {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		path = filepath.Join(path, ModelFile)
-	}
-	return modelfile.ReadModel(path)
-}
+func Open(path string) (*core.Solution, error) { return run.OpenModel(path) }

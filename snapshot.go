@@ -4,8 +4,8 @@ import (
 	"path/filepath"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/fields"
 	"github.com/pde/pde/internal/format/modelfile"
+	"github.com/pde/pde/internal/run"
 )
 
 // Snapshot is what a folder of results keeps of its problem, for exports and pictures.
@@ -33,25 +33,8 @@ func OpenSnapshot(dir string, model *core.Solution) (Snapshot, error) {
 		Name: saved.Name, Sampled: saved.Sampled,
 		Reference: saved.Reference, ReferenceGrid: saved.ReferenceGrid, ReferenceValues: saved.ReferenceValues,
 	}
-	if s.A, err = savedCoefficient(saved, model.Domain); err != nil {
+	if s.A, err = run.SavedCoefficient(saved, model.Domain); err != nil {
 		return Snapshot{}, core.Invalid(path, "in a: %w", err)
 	}
 	return s, nil
-}
-
-func savedCoefficient(saved modelfile.Snapshot, domain core.Box) (a core.Coefficient, err error) {
-	scope := fields.Scope{Dim: domain.Dim(), Parameters: saved.Parameters, Fields: map[string]core.Field{}}
-	for name, cells := range saved.Fields {
-		if scope.Fields[name], err = fields.NewGridded(domain, cells.Shape, cells.Values); err != nil {
-			return nil, err
-		}
-	}
-	for _, text := range saved.A {
-		entry, err := scope.Parse(text)
-		if err != nil {
-			return nil, err
-		}
-		a = append(a, entry)
-	}
-	return a, nil
 }

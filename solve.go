@@ -2,14 +2,10 @@ package pde
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"time"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/format/modelfile"
-	"github.com/pde/pde/internal/problemfile"
-	"github.com/pde/pde/internal/support/number"
+	"github.com/pde/pde/internal/run"
 )
 
 // Options says how to solve. Its zero value follows the problem's own settings and writes no file.
@@ -42,70 +38,46 @@ type Options struct {
 	Resume bool
 }
 
+// ReferenceCache lets solves of one problem share the work of [Options.Check]. It holds a reference for each
+// Fingerprint and scale; a problem without a Fingerprint is not kept. The zero value is ready. It serves one solve at
+// a time, and only while the problems that it has seen are open.
+type ReferenceCache struct {
+	cache run.ReferenceCache
+}
+
+// ErrCheckpointed is wrapped by the error of an interrupted [Solve] that [Options.Resume] can go on with.
+var ErrCheckpointed = run.ErrCheckpointed
+
 // Solve solves a problem. A fault in the problem or the options is a [core.InputError].
 //
 // If ctx ends, the error wraps that of ctx, and [ErrCheckpointed] too if the run can be resumed. If only the
 // comparison with a reference fails, Solve returns the result with the error, so that the work is not lost.
-func Solve(ctx context.Context, given *Problem, options Options) (*Result, error) {
-	problem := given.internal()
-	if err := checkProblem(problem); err != nil {
+func Solve(ctx context.Context, problem *Problem, options Options) (*Result, error) {
+	solved, err := run.Solve(ctx, problem.internal(), options.internal())
+	if solved == nil {
 		return nil, err
 	}
-	defer problem.Watch(ctx)()
-	began := time.Now()
-	p, err := newPlan(problem, options)
-	if err != nil {
-		return nil, problem.Locate(err)
-	}
-	keeper, err := newCheckpointer(options, &p.job)
-	if err != nil {
-		return nil, err
-	}
-	run, err := core.Prepare(ctx, p.job)
-	if err != nil {
-		return nil, problem.Locate(err)
-	}
-	result, err := p.solve(ctx, run, keeper, options, began)
-	return result, errors.Join(err, run.Close())
+	return &Result{
+		Solution: solved.Outcome.Solution, History: solved.Outcome.History, Report: newReport(problem, solved),
+		snapshot: solved.Snapshot, spentCheckpoint: solved.SpentCheckpoint,
+	}, err
 }
 
-func (p *plan) solve(ctx context.Context, run *core.Run, keeper *checkpointer, options Options, began time.Time) (*Result, error) {
-	var names []string
-	for _, unknown := range run.System.Unknowns() {
-		names = append(names, unknown.Name)
-	}
-	if err := modelfile.CheckNames(names); err != nil {
-		return nil, fmt.Errorf("in the formulation %q, %w", run.Formulation.Name(), err)
-	}
-	p.general.Threads = run.Threads
-	if err := keeper.attach(run, p); err != nil {
-		return nil, err
-	}
-	judge, err := newJudge(ctx, p, run, options)
-	if err != nil {
-		return nil, p.problem.Locate(err)
-	}
-	outcome, err := core.Drive(ctx, run)
-	if err != nil {
-		return nil, p.problem.Locate(keeper.explain(ctx, err))
-	}
-	result := &Result{Solution: outcome.Solution, History: outcome.History, Report: p.report(run, outcome)}
-	result.Report.Seconds = keeper.earlierSeconds + time.Since(began).Seconds()
-	if outcome.Shortfall == "" {
-		result.spentCheckpoint = keeper.own()
-	}
-	return result, p.problem.Locate(judge.score(ctx, result))
+// Identify returns a digest of what decides the report of a [Solve]: the problem, its file's exact solution, the
+// settings, the starting model, Check and the version. It solves nothing, and refuses unknown names and bad
+// settings as Solve would.
+func Identify(problem *Problem, options Options) (string, error) {
+	return run.Identify(problem.internal(), options.internal(), Version)
 }
 
-// checkProblem refuses what Load would have refused, in a problem built in Go.
-func checkProblem(p *problemfile.Problem) error {
-	if p == nil {
-		return core.Invalid("", "there is no problem to solve")
+func (o Options) internal() run.Options {
+	options := run.Options{
+		Basis: o.Basis, Formulation: o.Formulation, Optimizer: o.Optimizer, Sparsifier: o.Sparsifier, Device: o.Device,
+		Settings: o.Settings, Start: o.Start, Check: o.Check, Memory: o.Memory, Observe: o.Observe,
+		Dir: o.Dir, Interval: o.Interval, Resume: o.Resume,
 	}
-	for name, value := range p.Parameters {
-		if !number.Finite(value) {
-			return p.Locate(core.Invalid("parameters."+name, "is %g; it must be finite", value))
-		}
+	if o.References != nil {
+		options.References = &o.References.cache
 	}
-	return p.Locate(p.Domain.Validate())
+	return options
 }

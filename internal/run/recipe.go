@@ -1,6 +1,8 @@
-package pde
+package run
 
-import "maps"
+import (
+	"maps"
+)
 
 // paperRecipe returns the settings with which the authors' program trains in dim dimensions. It fills the keys
 // that the user leaves unset.

@@ -1,9 +1,6 @@
-package pde
+package run
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
-	"fmt"
 	"path/filepath"
 
 	"github.com/pde/pde/core"
@@ -18,8 +15,8 @@ func (p *plan) openStart(options Options) (err error) {
 	if _, ok := p.job.Optimizer.(core.WarmStarter); !ok {
 		return core.Invalid(key, "the method %q cannot start from a model; use --method adam, or --method lsq", p.general.Method)
 	}
-	if p.job.Start = options.Start; options.Start != nil {
-		p.general.Start = ""
+	if options.Start != nil {
+		p.job.Start, p.general.Start = options.Start, ""
 		return nil
 	}
 	// A path is relative to where it was written: the problem file, or else the current folder.
@@ -27,19 +24,8 @@ func (p *plan) openStart(options Options) (err error) {
 	if options.Settings["start"] == "" && !p.problem.Overridden(key) && !filepath.IsAbs(path) {
 		path = filepath.Join(filepath.Dir(p.problem.Path), path)
 	}
-	if p.job.Start, err = Open(path); err != nil {
+	if p.job.Start, err = OpenModel(path); err != nil {
 		return &core.InputError{Key: key, Err: err}
 	}
 	return nil
-}
-
-// modelFingerprint knows a model by its numbers, wherever it is kept.
-func modelFingerprint(s *core.Solution) string {
-	hash := sha256.New()
-	for _, n := range s.Networks {
-		for _, array := range append(n.Arrays(), []float64{n.Offset}) {
-			_ = binary.Write(hash, binary.LittleEndian, array) // a hash takes all that it is given
-		}
-	}
-	return fmt.Sprintf("the model %x", hash.Sum(nil)[:8])
 }

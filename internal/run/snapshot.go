@@ -1,4 +1,4 @@
-package pde
+package run
 
 import (
 	"math/rand/v2"
@@ -29,7 +29,8 @@ func snapshotOf(p *problemfile.Problem) (modelfile.Snapshot, error) {
 		return modelfile.Snapshot{Name: p.Name, Parameters: map[string]float64{}, Fields: map[string]modelfile.Cells{}}
 	}
 	s := blank()
-	if s.A = p.CoefficientTexts(); s.A != nil {
+	s.A = p.CoefficientTexts()
+	if s.A != nil {
 		for _, text := range s.A {
 			for _, name := range fields.Variables(text) {
 				if value, ok := p.Parameters[name]; ok {
@@ -70,9 +71,27 @@ func keepField(s *modelfile.Snapshot, name string, field core.Field, domain core
 	return err
 }
 
-// shakenGrid has n points along each axis. All but those on the faces and in the middle are moved a little, so that
+// SavedCoefficient rebuilds the coefficient that a snapshot keeps.
+func SavedCoefficient(saved modelfile.Snapshot, domain core.Box) (a core.Coefficient, err error) {
+	scope := fields.Scope{Dim: domain.Dim(), Parameters: saved.Parameters, Fields: map[string]core.Field{}}
+	for name, cells := range saved.Fields {
+		if scope.Fields[name], err = fields.NewGridded(domain, cells.Shape, cells.Values); err != nil {
+			return nil, err
+		}
+	}
+	for _, text := range saved.A {
+		entry, err := scope.Parse(text)
+		if err != nil {
+			return nil, err
+		}
+		a = append(a, entry)
+	}
+	return a, nil
+}
+
+// jitteredGrid has n points along each axis. All but those on the faces and in the middle are moved a little, so that
 // they fall in step with no period of a field.
-func shakenGrid(domain core.Box, n int) core.Grid {
+func jitteredGrid(domain core.Box, n int) core.Grid {
 	random := rand.New(rand.NewPCG(1, 1))
 	unit := sampling.Nodes(core.UnitBox(domain.Dim()), slices.Repeat([]int{n}, domain.Dim()))
 	for _, axis := range unit {

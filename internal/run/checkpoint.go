@@ -1,14 +1,12 @@
-package pde
+package run
 
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -21,7 +19,7 @@ import (
 	"github.com/pde/pde/internal/format/modelfile"
 )
 
-// ErrCheckpointed is wrapped by the error of an interrupted [Solve] that [Options.Resume] can go on with.
+// ErrCheckpointed is wrapped by the error of an interrupted run that can be resumed.
 var ErrCheckpointed = errors.New("a checkpoint is saved")
 
 const (
@@ -114,62 +112,6 @@ func (c *checkpointer) explain(ctx context.Context, err error) error {
 		return fmt.Errorf("%w; %w", err, ErrCheckpointed)
 	}
 	return err
-}
-
-// identity lists all that decides the model, as the user gave it.
-func (p *plan) identity(run *core.Run) (map[string]string, error) {
-	identity := map[string]string{problemKey: p.problem.Fingerprint}
-	for name, value := range p.problem.Parameters {
-		identity["parameters."+name] = strconv.FormatFloat(value, 'g', -1, 64)
-	}
-	for _, s := range p.given() {
-		if s.Value != "" && s.Key != "max_time" {
-			identity["solver."+s.Key] = s.Value
-		}
-	}
-	if run.Start != nil {
-		identity["solver.start"] = modelFingerprint(run.Start)
-	}
-	var err error
-	if p.problem.Fingerprint == "" {
-		identity[problemKey], err = sampledFingerprint(run.Problem)
-	}
-	return identity, err
-}
-
-// sampledFingerprint knows a problem built in Go by its fields' values at fixed points.
-func sampledFingerprint(p *core.Problem) (string, error) {
-	hash, random := sha256.New(), rand.New(rand.NewPCG(1, 1))
-	fmt.Fprint(hash, p.Domain)
-	unit := core.NewPoints(p.Domain.Dim(), 1024)
-	for _, axis := range unit {
-		for i := range axis {
-			axis[i] = random.Float64()
-		}
-	}
-	add := func(label string, unit core.Points, fields ...core.Field) error {
-		for _, field := range fields {
-			if field == nil {
-				continue
-			}
-			values, err := core.Sample(field, p.Domain.FromUnit(unit))
-			if err != nil {
-				return err
-			}
-			fmt.Fprint(hash, label, values)
-		}
-		return nil
-	}
-	var errs []error
-	for _, name := range slices.Sorted(maps.Keys(p.Equation)) {
-		errs = append(errs, add(name, unit, p.Equation[name]...))
-	}
-	for i, condition := range p.Boundary {
-		face, onFace := core.Face(i), slices.Clone(unit)
-		onFace[face.Axis()] = slices.Repeat([]float64{float64(face.Side())}, unit.Len())
-		errs = append(errs, add(condition.Kind.String(), onFace, condition.Value, condition.Alpha))
-	}
-	return fmt.Sprintf("%x", hash.Sum(nil)), cmp.Or(errs...)
 }
 
 // differences names what two identities disagree on.

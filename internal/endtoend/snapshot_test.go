@@ -1,4 +1,4 @@
-package pde
+package endtoend_test
 
 import (
 	"math"
@@ -7,9 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/fields"
-	"github.com/pde/pde/internal/problemfile"
 )
 
 const snapshotProblem = `
@@ -43,18 +42,18 @@ func TestSnapshotOutlivesTheProblem(t *testing.T) {
 		dir := t.TempDir()
 		path := filepath.Join(dir, "plate.toml")
 		mustSucceed(t, os.WriteFile(path, []byte(snapshotProblem), 0o600))
-		problem, err := Load(path, c.overrides...)
+		problem, err := pde.Load(path, c.overrides...)
 		mustSucceed(t, err)
 		if c.entry != nil {
 			problem.Equation["a"][0] = c.entry
 		}
-		result, err := Solve(t.Context(), problem, Options{Settings: map[string]string{"method": "lattice"}})
+		result, err := pde.Solve(t.Context(), problem, pde.Options{Settings: map[string]string{"method": "lattice"}})
 		mustSucceed(t, err)
 		mustSucceed(t, result.Save(dir))
 		mustSucceed(t, os.Remove(path))
-		model, err := Open(dir)
+		model, err := pde.Open(dir)
 		mustSucceed(t, err)
-		s, err := OpenSnapshot(dir, model)
+		s, err := pde.OpenSnapshot(dir, model)
 		mustSucceed(t, err)
 
 		got, err := core.Sample(s.A[0], core.Points{{2.3}, {0.2}})
@@ -67,24 +66,9 @@ func TestSnapshotOutlivesTheProblem(t *testing.T) {
 			t.Errorf("%s: the reference %q is not u = x", name, s.Reference)
 		}
 		model.Networks[0].Weights[0]++
-		if _, err := OpenSnapshot(dir, model); err == nil {
+		if _, err := pde.OpenSnapshot(dir, model); err == nil {
 			t.Errorf("%s: the snapshot serves another model", name)
 		}
-	}
-}
-
-func TestSnapshotKeepsCellsExactly(t *testing.T) {
-	box := core.UnitBox(2)
-	values := []float64{1, 2, 3, 4}
-	field, err := fields.NewGridded(box, []int{2, 2}, values)
-	mustSucceed(t, err)
-	saved, err := snapshotOf(&problemfile.Problem{Problem: core.Problem{Domain: box, Equation: map[string]core.Coefficient{"a": {field}}}})
-	mustSucceed(t, err)
-	a, err := savedCoefficient(saved, box)
-	mustSucceed(t, err)
-	got, err := core.Sample(a[0], core.Points{{0, 0.5001, 0.4999, 1}, {0, 0.4999, 0.5001, 1}})
-	if err != nil || saved.Sampled || !slices.Equal(got, values) {
-		t.Errorf("got %v, sampled: %v; error %v", got, saved.Sampled, err)
 	}
 }
 
@@ -92,18 +76,5 @@ func mustSucceed(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
-	}
-}
-
-// BenchmarkSnapshot times what a snapshot adds to a solve, short of the disk.
-func BenchmarkSnapshot(b *testing.B) {
-	problem, err := problemfile.Load("examples/ex6.toml")
-	if err != nil {
-		b.Fatal(err)
-	}
-	for b.Loop() {
-		if _, err := snapshotOf(problem); err != nil {
-			b.Fatal(err)
-		}
 	}
 }

@@ -1,4 +1,4 @@
-package pde
+package run
 
 import (
 	"cmp"
@@ -133,14 +133,14 @@ func (p *plan) withRecipe(c core.Component, texts map[string]string) map[string]
 	if p.general.Recipe != recipePaper {
 		return texts
 	}
-	filled, own := paperRecipe(dim), settingValues(core.SettingsOf(c))
+	filled, own := paperRecipe(dim), SettingValues(core.SettingsOf(c))
 	if rbfs := cmp.Or(texts["rbfs"], own["rbfs"]); rbfs != "" {
 		filled["flux_rbfs"] = rbfs
 	}
 	var defaults map[string]string
 	for _, d := range Components() {
 		if d.Name == c.Name() {
-			defaults = settingValues(d.Settings)
+			defaults = SettingValues(d.Settings)
 		}
 	}
 	maps.DeleteFunc(filled, func(key, _ string) bool { return own[key] != defaults[key] })
@@ -148,7 +148,8 @@ func (p *plan) withRecipe(c core.Component, texts map[string]string) map[string]
 	return filled
 }
 
-func settingValues(settings []core.Setting) map[string]string {
+// SettingValues returns the value of each setting by its key.
+func SettingValues(settings []core.Setting) map[string]string {
 	values := map[string]string{}
 	for _, s := range settings {
 		values[s.Key] = s.Value
@@ -170,7 +171,7 @@ func (p *plan) checkKeys(texts map[string]string) error {
 		}
 		var owners []string
 		for _, d := range Components() {
-			if _, ok := settingValues(d.Settings)[key]; ok {
+			if _, ok := SettingValues(d.Settings)[key]; ok {
 				owners = append(owners, fmt.Sprintf("the %s %q", d.Kind, d.Name))
 			}
 		}

@@ -1,4 +1,4 @@
-package pde
+package run
 
 import (
 	"cmp"
@@ -7,12 +7,12 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/devices/cuda"
 	"github.com/pde/pde/optimizers"
 
 	// The shipped components register themselves.
 	_ "github.com/pde/pde/basis"
 	_ "github.com/pde/pde/devices/cpu"
+	_ "github.com/pde/pde/devices/cuda"
 	_ "github.com/pde/pde/formulations"
 	_ "github.com/pde/pde/sparsifiers"
 )
@@ -23,9 +23,6 @@ const (
 	defaultFormulation = "mixed"
 	defaultDevice      = "cpu"
 )
-
-// ErrNoCUDA is wrapped by the error of a solve on the device cuda, in a program that was built without the driver.
-var ErrNoCUDA = cuda.ErrNotLinked
 
 // paperMethod is the optimizer of the paper, and the one that is sparsified unless the user says otherwise.
 const paperMethod = "adam"

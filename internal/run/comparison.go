@@ -1,0 +1,99 @@
+package run
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/format/modelfile"
+	"github.com/pde/pde/internal/support/number"
+	"github.com/pde/pde/reference"
+)
+
+// comparison measures the errors of a finished solve. Nothing that solves can reach it.
+type comparison struct {
+	problem *core.Problem
+	exact   *reference.Solution // nil if the problem states none
+	solver  *reference.Options  // nil if the reference solver is not to run
+
+	references  *ReferenceCache // may be nil
+	fingerprint string
+
+	snapshot   modelfile.Snapshot // of the problem, without a reference
+	exactField core.Field
+}
+
+// newComparison finds before the solve whatever would make the comparison impossible.
+func newComparison(ctx context.Context, p *plan, run *core.Run, options Options) (c comparison, err error) {
+	c.problem, c.references, c.fingerprint = run.Problem, options.References, p.problem.Fingerprint
+	if options.Check {
+		if err := reference.Accepts(c.problem); err != nil {
+			return c, err
+		}
+		c.solver = &reference.Options{Scale: run.Scale, Memory: run.Memory}
+	}
+	if c.snapshot, err = snapshotOf(p.problem); err != nil {
+		return c, fmt.Errorf("equation.a: %w", err)
+	}
+	c.exactField = p.problem.Exact
+	if c.exactField != nil {
+		c.exact, err = reference.FromExact(ctx, c.problem, p.problem.Exact)
+	}
+	return c, err
+}
+
+// Measurement holds the errors of a solution, all finite, with what they were measured against.
+type Measurement struct {
+	Errors  reference.Errors
+	Against *reference.Solution
+	Seconds float64 // to find the reference and to compare
+}
+
+// addTo gives a result its measurements and its snapshot. After an error the result keeps those that were made.
+func (c comparison) addTo(ctx context.Context, result *Result) (err error) {
+	result.Snapshot = c.snapshot
+	grid := jitteredGrid(c.problem.Domain, referenceSamples[c.problem.Domain.Dim()])
+	if c.exact != nil {
+		if result.Exact, err = c.measure(c.exact, result.Outcome.Solution, time.Now()); err != nil {
+			return fmt.Errorf("comparing with the exact solution: %w", err)
+		}
+		values, err := core.SampleGrid(c.exactField, grid)
+		if err != nil {
+			return fmt.Errorf("exact.u: %w", err)
+		}
+		result.keepReference(c.exact.Method, grid, values)
+	}
+	if c.solver == nil {
+		return nil
+	}
+	began := time.Now()
+	truth, err := c.references.solve(ctx, c.fingerprint, c.problem, *c.solver)
+	if err != nil {
+		return fmt.Errorf("in the reference solver: %w", err)
+	}
+	if result.Reference, err = c.measure(truth, result.Outcome.Solution, began); err != nil {
+		return fmt.Errorf("comparing with the reference: %w", err)
+	}
+	jet, err := truth.At(grid.Points(0, grid.Len()))
+	if err != nil {
+		return fmt.Errorf("sampling the reference: %w", err)
+	}
+	result.keepReference(truth.Method, grid, jet[0])
+	return nil
+}
+
+func (r *Result) keepReference(method string, grid core.Grid, values []float64) {
+	r.Snapshot.Reference, r.Snapshot.ReferenceGrid, r.Snapshot.ReferenceValues = method, grid, values
+}
+
+func (c comparison) measure(truth *reference.Solution, s *core.Solution, began time.Time) (*Measurement, error) {
+	e, err := truth.Compare(c.problem, s)
+	if err != nil {
+		return nil, err
+	}
+	if !number.Finite(e.U, e.Grad, e.L2, e.Max, e.H1) {
+		return nil, fmt.Errorf("the errors are not finite: %+v", e)
+	}
+	return &Measurement{Errors: e, Against: truth, Seconds: time.Since(began).Seconds()}, nil
+}

@@ -1,0 +1,115 @@
+// Package run takes a problem through one solve. It turns settings into components, keeps the checkpoint, has core
+// drive the search, and compares the solution with a reference.
+package run
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/format/modelfile"
+	"github.com/pde/pde/internal/problemfile"
+	"github.com/pde/pde/internal/support/number"
+)
+
+// Options has the fields of pde.Options, where they are described.
+type Options struct {
+	Basis       core.Basis
+	Formulation core.Formulation
+	Optimizer   core.Optimizer
+	Sparsifier  core.Sparsifier
+	Device      core.Device
+
+	Settings   map[string]string
+	Start      *core.Solution
+	Check      bool
+	References *ReferenceCache
+	Memory     int64
+	Observe    func(core.Record)
+
+	Dir      string
+	Interval time.Duration
+	Resume   bool
+}
+
+// Result is a finished solve.
+type Result struct {
+	Outcome *core.Outcome
+	Seconds float64 // across resumptions, without the comparison
+
+	Settings []core.Setting // those that had a value
+	Chosen   []string       // the keys of those that were left unset
+
+	Exact     *Measurement // against the exact solution; nil if there is none
+	Reference *Measurement // against the reference solver; nil if it did not run
+
+	Snapshot        modelfile.Snapshot
+	SpentCheckpoint string // the file that is needless once the result is saved; empty if none
+}
+
+// Solve solves a problem. If only the comparison with a reference fails, it returns the result with the error.
+func Solve(ctx context.Context, problem *problemfile.Problem, options Options) (*Result, error) {
+	if err := checkProblem(problem); err != nil {
+		return nil, err
+	}
+	defer problem.Watch(ctx)()
+	began := time.Now()
+	p, err := newPlan(problem, options)
+	if err != nil {
+		return nil, problem.Locate(err)
+	}
+	checkpoints, err := newCheckpointer(options, &p.job)
+	if err != nil {
+		return nil, err
+	}
+	run, err := core.Prepare(ctx, p.job)
+	if err != nil {
+		return nil, problem.Locate(err)
+	}
+	result, err := p.solve(ctx, run, checkpoints, options, began)
+	return result, errors.Join(err, run.Close())
+}
+
+func (p *plan) solve(ctx context.Context, run *core.Run, checkpoints *checkpointer, options Options, began time.Time) (*Result, error) {
+	var names []string
+	for _, unknown := range run.System.Unknowns() {
+		names = append(names, unknown.Name)
+	}
+	if err := modelfile.CheckNames(names); err != nil {
+		return nil, fmt.Errorf("in the formulation %q, %w", run.Formulation.Name(), err)
+	}
+	p.general.Threads = run.Threads
+	if err := checkpoints.attach(run, p); err != nil {
+		return nil, err
+	}
+	comparison, err := newComparison(ctx, p, run, options)
+	if err != nil {
+		return nil, p.problem.Locate(err)
+	}
+	outcome, err := core.Drive(ctx, run)
+	if err != nil {
+		return nil, p.problem.Locate(checkpoints.explain(ctx, err))
+	}
+	result := &Result{Outcome: outcome}
+	result.Settings, result.Chosen = p.used(run)
+	result.Seconds = checkpoints.earlierSeconds + time.Since(began).Seconds()
+	if outcome.Shortfall == "" {
+		result.SpentCheckpoint = checkpoints.own()
+	}
+	return result, p.problem.Locate(comparison.addTo(ctx, result))
+}
+
+// checkProblem refuses what Load would have refused, in a problem built in Go.
+func checkProblem(p *problemfile.Problem) error {
+	if p == nil {
+		return core.Invalid("", "there is no problem to solve")
+	}
+	for name, value := range p.Parameters {
+		if !number.Finite(value) {
+			return p.Locate(core.Invalid("parameters."+name, "is %g; it must be finite", value))
+		}
+	}
+	return p.Locate(p.Domain.Validate())
+}

@@ -101,3 +101,20 @@ func TestNoSolverCanReachAKnownSolution(t *testing.T) {
 		}
 	}
 }
+
+func TestTheTopLevelIsSmall(t *testing.T) {
+	const mostSources = 6
+	files, err := fs.Glob(os.DirFS(moduleRoot), "*.go")
+	mustSucceed(t, err)
+	var sources []string
+	for _, file := range files {
+		if !strings.HasSuffix(file, "_test.go") {
+			sources = append(sources, file)
+		} else if file != "example_test.go" {
+			t.Errorf("%s belongs beside the code that it tests, or in internal/endtoend", file)
+		}
+	}
+	if len(sources) == 0 || len(sources) > mostSources {
+		t.Errorf("the top level has the source files %v; want 1 to %d", sources, mostSources)
+	}
+}

@@ -133,7 +133,8 @@ func newReport(problem *Problem, solved *run.Result) Report {
 	for i, name := range s.Names {
 		r.Networks[name] = s.Networks[i].Len()
 	}
-	if steps := len(outcome.History); steps > 0 {
+	steps := len(outcome.History)
+	if steps > 0 {
 		last := outcome.History[steps-1]
 		r.Loss = last.Loss
 		if last.Unit == "epoch" {
@@ -147,7 +148,8 @@ func newReport(problem *Problem, solved *run.Result) Report {
 }
 
 func (r *Report) addAccuracy(outcome *core.Outcome) {
-	if e := outcome.Estimate; e != nil && number.Finite(e.U+e.Grad) {
+	e := outcome.Estimate
+	if e != nil && number.Finite(e.U+e.Grad) {
 		r.Estimate = &Estimate{e.U, e.Grad}
 	}
 	c := outcome.Certificate
@@ -168,7 +170,8 @@ func (r *Report) addErrors(m *run.Measurement) {
 	e, truth := m.Errors, m.Against
 	r.ExactError, r.Error = r.Error, &Errors{U: e.U, Grad: e.Grad, L2: e.L2, Max: e.Max, H1: e.H1}
 	r.Reference = &Reference{Method: truth.Method, Cells: truth.Cells, Outflow: byFace(truth.Outflow), Seconds: m.Seconds}
-	if u := truth.Uncertainty; number.Finite(u.U, u.Grad) {
+	u := truth.Uncertainty
+	if number.Finite(u.U, u.Grad) {
 		r.Reference.Uncertainty = &Uncertainty{U: u.U, Grad: u.Grad}
 	}
 }

@@ -61,7 +61,8 @@ func (r *Result) writeModel(w io.Writer) error {
 
 func (r *Result) writeHistory(w io.Writer) error {
 	names := []string{"step", "loss", "misfit", "rbfs", "seconds"}
-	if n := len(r.History); n > 0 && len(r.History[n-1].Cells) > 0 {
+	n := len(r.History)
+	if n > 0 && len(r.History[n-1].Cells) > 0 {
 		names = append(names, "estimate_u", "estimate_grad", "iterations")
 		for k := range r.History[n-1].Cells {
 			names = append(names, "cells_"+core.AxisName(k))

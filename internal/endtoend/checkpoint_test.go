@@ -35,7 +35,8 @@ func TestKeptCheckpointsStillResume(t *testing.T) {
 			if len(steps) == 0 || steps[0] != kept.steps+1 || len(result.History) != kept.steps+len(steps) {
 				t.Errorf("after %d kept steps came the steps %v, and the history has %d", kept.steps, steps, len(result.History))
 			}
-			if e := result.Report.Error.U; !(e < kept.error) {
+			e := result.Report.Error.U
+			if !(e < kept.error) {
 				t.Errorf("the error is %g, want under %g", e, kept.error)
 			}
 		})

@@ -121,7 +121,8 @@ func medium(random *rand.Rand, layered bool) known {
 	slices.Sort(edges)
 	a := core.Func(func(x []float64) float64 {
 		layer, _ := slices.BinarySearch(edges, x[0])
-		if v, _, _ := logA.at(x); !layered {
+		v, _, _ := logA.at(x)
+		if !layered {
 			return math.Exp(v)
 		}
 		return levels[layer]
@@ -135,7 +136,8 @@ func inclusion(random *rand.Rand) known {
 	k, r := logUniform(random, 0.02, 50), 0.15+0.15*random.Float64()
 	truth := func(p []float64) (float64, [core.MaxDim]float64) {
 		x, y, m := p[0]-0.47, p[1]-0.52, (1-k)/(1+k)
-		if s := x*x + y*y; s > r*r {
+		s := x*x + y*y
+		if s > r*r {
 			return x + m*r*r*x/s, [...]float64{1 + m*r*r*(y*y-x*x)/(s*s), -2 * m * r * r * x * y / (s * s), 0}
 		}
 		return x * (1 + m), [...]float64{1 + m, 0, 0}

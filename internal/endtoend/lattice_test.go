@@ -46,7 +46,8 @@ func TestAToleranceOutOfReachIsAShortfall(t *testing.T) {
 		"time limit": {"ex6", pde.Options{Settings: map[string]string{"tol": "1e-9", "max_time": "1ns"}}},
 	} {
 		result := solveExample(t, run.options, run.example)
-		if r := result.Report; r.Converged || !strings.Contains(r.Shortfall, cause) || r.RBFs == 0 || r.Bound == nil {
+		r := result.Report
+		if r.Converged || !strings.Contains(r.Shortfall, cause) || r.RBFs == 0 || r.Bound == nil {
 			t.Errorf("%s: converged %v with %d RBFs: %q", cause, r.Converged, r.RBFs, r.Shortfall)
 		}
 	}
@@ -101,7 +102,8 @@ func TestTheBoundHoldsForAdam(t *testing.T) {
 			}
 			_, energy := trueErrors(t, k, result.Solution)
 			bound := math.Inf(1)
-			if b := result.Report.Bound.Energy; b != nil {
+			b := result.Report.Bound.Energy
+			if b != nil {
 				bound = *b
 			}
 			t.Logf("%s after %s epochs: error %.2g, bound %.2g", k.name, epochs, energy, bound)

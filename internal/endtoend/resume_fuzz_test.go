@@ -47,7 +47,8 @@ func FuzzResume(f *testing.F) {
 		i := int(run) % len(runs)
 		state := maps.Clone(kept[i].State)
 		key := slices.Sorted(maps.Keys(state))[int(array)%len(state)]
-		if values := slices.Clone(state[key]); cut {
+		values := slices.Clone(state[key])
+		if cut {
 			state[key] = values[:int(at)%(len(values)+1)]
 		} else if len(values) > 0 {
 			values[int(at)%len(values)], state[key] = value, values

@@ -59,10 +59,12 @@ func TestSnapshotOutlivesTheProblem(t *testing.T) {
 		got, err := core.Sample(s.A[0], core.Points{{2.3}, {0.2}})
 		mustSucceed(t, err)
 		tolerance := map[bool]float64{false: 1e-14, true: math.Pi / 1024}[c.sampled]
-		if want := c.mean + math.Sin(0.2*math.Pi); s.Sampled != c.sampled || len(s.A) != 2 || math.Abs(got[0]-want) > tolerance {
+		want := c.mean + math.Sin(0.2*math.Pi)
+		if s.Sampled != c.sampled || len(s.A) != 2 || math.Abs(got[0]-want) > tolerance {
 			t.Errorf("%s: a_xx is %v, want %v; sampled: %v", name, got[0], want, s.Sampled)
 		}
-		if x := s.ReferenceGrid.Points(0, s.ReferenceGrid.Len())[0]; s.Reference != "exact" || !slices.Equal(s.ReferenceValues, x) {
+		x := s.ReferenceGrid.Points(0, s.ReferenceGrid.Len())[0]
+		if s.Reference != "exact" || !slices.Equal(s.ReferenceValues, x) {
 			t.Errorf("%s: the reference %q is not u = x", name, s.Reference)
 		}
 		model.Networks[0].Weights[0]++

@@ -176,7 +176,8 @@ func TestSettingsReachACopyOfAValue(t *testing.T) {
 		Optimizer: adam, Settings: keys{"recipe": "paper", "sparsifier": "none", "batch": "32/eps"},
 	}).Report.Settings
 	for key, want := range (keys{"epochs": "6", "batch": "128", "flux_rbfs": "30", "rate": "0.1", "lambda2": "100"}) {
-		if got := settings.Value(key); got != want {
+		got := settings.Value(key)
+		if got != want {
 			t.Errorf("%s is %q, want %s", key, got, want)
 		}
 	}
@@ -214,7 +215,8 @@ func TestReportAsJSON(t *testing.T) {
 		t.Errorf("the report is\n%s", &text)
 	}
 	for _, key := range []string{"u", "grad", "l2", "max", "h1"} {
-		if ratio := r.Error[key] / r.Exact[key]; !(ratio > 0.95 && ratio < 1.05) {
+		ratio := r.Error[key] / r.Exact[key]
+		if !(ratio > 0.95 && ratio < 1.05) {
 			t.Errorf("error.%s is %g by the reference solver and %g by the exact solution", key, r.Error[key], r.Exact[key])
 		}
 	}

@@ -43,7 +43,8 @@ func TestStartIsRelativeToTheProblemFile(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if rbfs := mustSolve(t, problem, pde.Options{}).Report.RBFs; rbfs != 11 {
+	rbfs := mustSolve(t, problem, pde.Options{}).Report.RBFs
+	if rbfs != 11 {
 		t.Errorf("the refit has %d RBFs, not the start's 11", rbfs)
 	}
 	if problem, err = pde.Load(path, "solver.start=earlier"); err != nil {

@@ -12,7 +12,8 @@ var conditionNames = []string{core.Dirichlet.String(), core.Neumann.String(), co
 func (l *loader) readBoundary(table entry) error {
 	dim, faces := l.Domain.Dim(), []string{}
 	for face := core.XMin; face <= core.ZMax; face++ {
-		if e := table.child(face.String()); face.Axis() < dim {
+		e := table.child(face.String())
+		if face.Axis() < dim {
 			faces = append(faces, e.name)
 		} else if e.value != nil {
 			return e.invalid("a %dD problem has no such face: the domain has no interval for %s", dim, core.AxisName(face.Axis()))

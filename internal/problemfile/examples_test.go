@@ -70,7 +70,8 @@ func TestPaperExamplesSelectThePapersRows(t *testing.T) {
 					t.Errorf("ex%d has the settings %v", n, p.Settings)
 				}
 				for key, want := range c.rows {
-					if got, err := p.Number(p.Settings[key]); got != want[row] {
+					got, err := p.Number(p.Settings[key])
+					if got != want[row] {
 						t.Errorf("ex%d at eps = %v: %s is %v, %v; want %v", n, eps, key, got, err, want[row])
 					}
 				}

@@ -135,12 +135,14 @@ func (l *loader) readParameter(table, e entry, waiting []string) error {
 	if _, done := l.Parameters[e.name]; done {
 		return nil
 	}
-	if i := slices.Index(waiting, e.name); i >= 0 {
+	i := slices.Index(waiting, e.name)
+	if i >= 0 {
 		return e.invalid("is defined by itself: %s uses %s", strings.Join(waiting[i:], " uses "), e.name)
 	}
 	text, _ := e.value.(string)
 	for _, name := range fields.Variables(text) {
-		if used := table.child(name); used.value != nil {
+		used := table.child(name)
+		if used.value != nil {
 			if err := l.readParameter(table, used, append(waiting, e.name)); err != nil {
 				return err
 			}

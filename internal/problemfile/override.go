@@ -54,7 +54,8 @@ func (d *document) checkParameter(name string) error {
 		return nil
 	}
 	for _, table := range d.top().children() {
-		if e := table.child(name); e.value != nil {
+		e := table.child(name)
+		if e.value != nil {
 			return core.Invalid("", "--set %s: unknown parameter; did you mean %q?", name, e.key)
 		}
 	}

@@ -67,7 +67,8 @@ func plainTOML(text string) (string, error) {
 		case c >= '0' && c <= '9':
 			return plainCharacters.Replace(strings.ReplaceAll(strings.ToLower(piece), "d", "e"))
 		default:
-			if plain := plainCharacters.Replace(piece); plain != piece {
+			plain := plainCharacters.Replace(piece)
+			if plain != piece {
 				return plain
 			}
 			return " "
@@ -93,7 +94,8 @@ func (d *document) findPlaces(text string) error {
 			if len(parts) > maxDepth || keys > maxKeys {
 				return nil, fmt.Errorf("line %d passes the limit of %d keys, or of %d parts in one", line, maxKeys, maxDepth)
 			}
-			if key := strings.Join(parts, "."); d.places[key] == "" {
+			key := strings.Join(parts, ".")
+			if d.places[key] == "" {
 				d.places[key] = fmt.Sprintf("%s:%d", d.path, line)
 			}
 		}
@@ -109,7 +111,8 @@ func (d *document) findPlaces(text string) error {
 	var header []string
 	for parser.Reset([]byte(text)); parser.NextExpression(); {
 		var err error
-		if n := parser.Expression(); n.Kind == unstable.KeyValue {
+		n := parser.Expression()
+		if n.Kind == unstable.KeyValue {
 			_, err = visit(n, header)
 		} else {
 			header, err = visit(n, nil)

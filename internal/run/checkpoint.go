@@ -61,7 +61,8 @@ func newCheckpointer(options Options, job *core.Job) (*checkpointer, error) {
 	if err != nil {
 		return nil, err
 	}
-	if seconds := stored.State[secondsKey]; len(seconds) == 1 && seconds[0] >= 0 && seconds[0] < 1e12 {
+	seconds := stored.State[secondsKey]
+	if len(seconds) == 1 && seconds[0] >= 0 && seconds[0] < 1e12 {
 		c.earlierSeconds = seconds[0]
 	}
 	if threads, err := strconv.Atoi(stored.Identity["solver.threads"]); err == nil && job.Threads == 0 {

@@ -134,7 +134,8 @@ func (p *plan) withRecipe(c core.Component, texts map[string]string) map[string]
 		return texts
 	}
 	filled, own := paperRecipe(dim), SettingValues(core.SettingsOf(c))
-	if rbfs := cmp.Or(texts["rbfs"], own["rbfs"]); rbfs != "" {
+	rbfs := cmp.Or(texts["rbfs"], own["rbfs"])
+	if rbfs != "" {
 		filled["flux_rbfs"] = rbfs
 	}
 	var defaults map[string]string

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 )
 
@@ -33,6 +34,19 @@ func gaussRule() (nodes nodal, matrix [gaussPoints]series) {
 	return nodes, matrix
 }
 
+// integration takes values at the Gauss points to the integral from −1 to each of them.
+var integration = integrationMatrix()
+
+func integrationMatrix() (matrix [gaussPoints]nodal) {
+	for i, t := range gaussNodes {
+		p := legendre(t)
+		for j := range analysis {
+			_, matrix[i][j] = analysis[j].at(&p)
+		}
+	}
+	return matrix
+}
+
 func legendre(t float64) (p [gaussPoints + 1]float64) {
 	p[0], p[1] = 1, t
 	for m := 1; m < gaussPoints; m++ {
@@ -48,6 +62,28 @@ func (v *nodal) series() (c series) {
 		}
 	}
 	return c
+}
+
+func (v *nodal) mean() (mean float64) {
+	for j, value := range v {
+		mean += analysis[j][0] * value
+	}
+	return mean
+}
+
+// integral returns scale times the integral from −1 to each Gauss point.
+func (v *nodal) integral(scale float64) (integral nodal) {
+	for i := range integral {
+		integral[i] = scale * floats.Dot(integration[i][:], v[:])
+	}
+	return integral
+}
+
+func (v *nodal) times(w *nodal) (product nodal) {
+	for j := range product {
+		product[j] = v[j] * w[j]
+	}
+	return product
 }
 
 // at returns the series at t, and its integral from −1 to t. p holds the polynomials at t.

@@ -1,5 +1,6 @@
-// Package reference solves −div(a∇u) = f by classical methods, and measures the errors of networks against the
-// result: the exact integral in 1D, and extrapolated finite volumes in 2D and 3D.
+// Package reference solves −div(a∇u) + cu = f, with c ≥ 0, by classical methods, and measures the errors of networks
+// against the result. In 1D it takes the exact integral if c = 0, and otherwise collocates on Legendre panels. In 2D
+// and 3D it extrapolates finite volumes.
 package reference
 
 import (
@@ -22,10 +23,10 @@ const mostMemory = 4e9
 
 // Solution is a reference solution.
 type Solution struct {
-	Method      string // "exact", "quadrature" or "finite volumes"
+	Method      string // "exact", "quadrature", "collocation" or "finite volumes"
 	Cells       []int  // of the finest grid, along each axis; nil for "exact"
 	Uncertainty Uncertainty
-	Outflow     []float64 // −∫ n·a∇u over each [core.Face]; nil for "exact"
+	Outflow     []float64 // −∫ n·a∇u over each [core.Face], which sum to ∫(f − cu); nil for "exact"
 
 	domain core.Box
 	at     evaluator
@@ -39,6 +40,7 @@ type evaluator func(core.Points) (core.Jet, error)
 
 var fields = []core.FieldSpec{
 	{Name: "a", Help: "the coefficient", Elliptic: true},
+	{Name: "c", Help: "the reaction rate", NotNegative: true, Optional: true},
 	{Name: "f", Help: "the source", Default: core.Constant(0)},
 }
 
@@ -50,8 +52,8 @@ func Accepts(p *core.Problem) error {
 
 func guard(p *core.Problem) (*core.Problem, error) {
 	for _, name := range slices.Sorted(maps.Keys(p.Equation)) {
-		if name != "a" && name != "f" {
-			return nil, core.Invalid("equation."+name, "the reference solver knows only −div(a∇u) = f; give an exact solution instead")
+		if !slices.ContainsFunc(fields, func(spec core.FieldSpec) bool { return spec.Name == name }) {
+			return nil, core.Invalid("equation."+name, "the reference solver knows only −div(a∇u) + cu = f; give an exact solution instead")
 		}
 	}
 	p, err := p.Guarded(fields)
@@ -61,8 +63,17 @@ func guard(p *core.Problem) (*core.Problem, error) {
 	return p, err
 }
 
+// reactionRate returns c, which is 0 if the problem has none.
+func reactionRate(p *core.Problem) core.Field {
+	if c, ok := p.Equation["c"]; ok {
+		return c[0]
+	}
+	return core.Constant(0)
+}
+
 // Solve finds a problem's solution, on a grid that it picks from the fields. A problem too fine for the memory is
-// a [core.InputError]. With Neumann data on every face the solution has mean zero.
+// a [core.InputError]. With Neumann data on every face and c = 0, the solution has mean zero.
+// In 2D and 3D, layers of width √(a/c) that are too thin for the memory give an [Uncertainty] above 1.
 func Solve(ctx context.Context, p *core.Problem, options Options) (*Solution, error) {
 	p, err := guard(p)
 	if err != nil {

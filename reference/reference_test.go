@@ -194,7 +194,7 @@ func TestRefusals(t *testing.T) {
 		scale   float64
 		want    string
 	}{
-		{changed(2, func(p *core.Problem) { p.Equation["c"] = core.Coefficient{one} }), 0, "equation.c"},
+		{changed(2, func(p *core.Problem) { p.Equation["b"] = core.Coefficient{one} }), 0, "equation.b: the reference solver knows only"},
 		{changed(2, func(p *core.Problem) { p.Equation["a"] = core.Coefficient{one, zero, zero, one} }), 0, "full tensor"},
 		{changed(1, insulate), 0, "sum to 0, not 1"},
 		{changed(2, insulate), 0, "sum to 0, not 1"},

@@ -27,6 +27,8 @@ var good, fair = Uncertainty{1e-7, 1e-5}, Uncertainty{1e-5, 1e-3}
 
 func (u Uncertainty) within(limit Uncertainty) bool { return u.U <= limit.U && u.Grad <= limit.Grad }
 
+func (u Uncertainty) plus(v Uncertainty) Uncertainty { return Uncertainty{u.U + v.U, u.Grad + v.Grad} }
+
 // firstMesh returns the coarsest of at least three nested meshes. It wants 3.7 cells a period and settles for
 // 3.1: a whole number would alias some harmonic of the coefficient onto its mean.
 func firstMesh(box core.Box, survey *core.Survey, memory float64) (mesh, error) {
@@ -67,6 +69,11 @@ func solveVolumes(ctx context.Context, p *core.Problem, survey *core.Survey, mem
 	if err != nil {
 		return nil, err
 	}
+	depths, err := cellDepths(ctx, p, m)
+	if err != nil {
+		return nil, err
+	}
+	m, depth := m.dividedForLayers(depths, memory)
 	var levels []*level
 	for guess, passes := make([]float64, int(m.size(1))), 2; ; m, guess, passes = m.halved(), m.prolong(guess), 1 {
 		if len(guess) > usualNodes {
@@ -84,9 +91,11 @@ func solveVolumes(ctx context.Context, p *core.Problem, survey *core.Survey, mem
 			continue
 		}
 		s := extrapolate(p.Domain, survey, [3]*level(levels[len(levels)-3:]))
+		unresolved := layerUncertainty(math.Ldexp(depth, 1-len(levels))) // each level halves the cells
+		s.Uncertainty = s.Uncertainty.plus(unresolved)
 		next := m.size(2)
 		if s.Uncertainty.within(good) || next*bytesPerNode[len(m)] > memory ||
-			next > usualNodes && (s.Uncertainty.within(fair) || survey.Rough || survey.RoughData) {
+			next > usualNodes && (s.Uncertainty.within(fair) || survey.Rough || survey.RoughData || unresolved.U > 0) {
 			if err := l.checkBalance(levels[len(levels)-2]); err != nil {
 				return nil, err
 			}

@@ -14,7 +14,9 @@ import (
 
 // volumes is the finite-volume form of a problem, with a volume around each node of a mesh:
 //
-//	Σ_j c_ij (u_i − u_j) + ground_i·u_i = source_i
+//	Σ_j link_ij (u_i − u_j) + ground_i·u_i = source_i
+//
+// The ground is ∫c over the volume, plus ∫alpha over its part of a Robin face.
 type volumes struct {
 	problem        *core.Problem
 	mesh           mesh
@@ -47,7 +49,10 @@ func assemble(ctx context.Context, p *core.Problem, m mesh, samples sampling) (v
 	if v.source, err = integrate(ctx, p.Equation["f"][0], m.volumeRules(samples.data), noAxis); err != nil {
 		return nil, err
 	}
-	v.ground, v.alphas, v.values = make([]float64, len(v.source)), make([][]float64, 2*len(m)), make([][]float64, 2*len(m))
+	if v.ground, err = integrate(ctx, reactionRate(p), m.volumeRules(samples.data), noAxis); err != nil {
+		return nil, err
+	}
+	v.alphas, v.values = make([][]float64, 2*len(m)), make([][]float64, 2*len(m))
 	for face := range p.Boundary {
 		if err := v.addFace(ctx, core.Face(face), samples.data); err != nil {
 			return nil, err
@@ -139,7 +144,7 @@ type level struct {
 	mesh    mesh
 	u       []float64
 	outflow []float64
-	// Where no face sets the level of u: the sum of the sources, and of their absolute values.
+	// Where neither a face nor c sets the level of u: the sum of the sources, and of their absolute values.
 	imbalance, turnover float64
 }
 
@@ -176,7 +181,7 @@ func (v *volumes) solve(ctx context.Context, u []float64, passes int) (*level, e
 	return l, nil
 }
 
-// outflow balances the source exactly. A fixed node's gain leaves through its Dirichlet faces: each takes the flow
+// outflow balances ∫(f − cu) exactly. A fixed node's gain leaves through its Dirichlet faces: each takes the flow
 // along its own normal, and an equal share of the rest.
 func (v *volumes) outflow(u []float64) []float64 {
 	outflow, rest, sharers := make([]float64, len(v.values)), v.residual(u), map[int]float64{}

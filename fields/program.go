@@ -58,7 +58,8 @@ func compile(g *graph, wanted []nodeID, given func(node) bool) *program {
 		s := step{kernel: kernelOf(n.name)}
 		for i, operand := range n.operands() {
 			s.args[i] = column[operand]
-			if uses[operand]--; uses[operand] == 0 && g.nodes[operand].kind == operationNode && !given(g.nodes[operand]) {
+			uses[operand]--
+			if uses[operand] == 0 && g.nodes[operand].kind == operationNode && !given(g.nodes[operand]) {
 				free = append(free, column[operand])
 			}
 		}
@@ -140,7 +141,8 @@ func (s source) block(start int, room []float64) []float64 {
 	for rest, left := room, s.repeat-start%s.repeat; len(rest) > 0; left = s.repeat {
 		n := min(left, len(rest))
 		fill(rest[:n], s.values[j])
-		if rest, j = rest[n:], j+1; j == len(s.values) {
+		rest, j = rest[n:], j+1
+		if j == len(s.values) {
 			j = 0
 		}
 	}

@@ -109,7 +109,8 @@ func checkPairs(tokens []token) error {
 		}
 		switch {
 		case t.text == "(" || t.text == "?":
-			if open = append(open, i); len(open) > maxNesting {
+			open = append(open, i)
+			if len(open) > maxNesting {
 				return faultAt(t.at, "the expression is nested more than %d deep", maxNesting)
 			}
 		case t.text == ")" && inner.text == "(", t.text == ":" && inner.text == "?":

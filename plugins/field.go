@@ -77,7 +77,8 @@ func (s *sampler) answer(batch *wire.Batch, n int) ([]byte, error) {
 	defer s.mutex.Unlock()
 	const overhead = 128 // of an element of the map
 	size := len(values) + len(key.coordinates) + overhead
-	if s.remembered += size; s.remembered > rememberedBytes {
+	s.remembered += size
+	if s.remembered > rememberedBytes {
 		clear(s.answers)
 		s.remembered = size
 	}
@@ -88,7 +89,8 @@ func (s *sampler) answer(batch *wire.Batch, n int) ([]byte, error) {
 func (s *sampler) fetch(batch *wire.Batch, n int) (values []byte, err error) {
 	err = s.plugin.ask(func(ctx context.Context) error {
 		reply, err := s.plugin.service.Evaluate(ctx, batch)
-		if values = reply.GetValues(); err == nil && len(values) != 8*n*s.entries {
+		values = reply.GetValues()
+		if err == nil && len(values) != 8*n*s.entries {
 			return fmt.Errorf("it returned the wrong count: %g values for %d points, which need %d", float64(len(values))/8, n, n*s.entries)
 		}
 		return err

@@ -145,8 +145,11 @@ func (p *Plugin) supervise(limit time.Duration) {
 		case <-ticker.C:
 			if answered := p.answered.Load(); answered != seen || answered == p.asked.Load() {
 				silent, seen = 0, answered
-			} else if silent++; silent >= ticks {
-				p.end(fmt.Errorf("it gave no answer for %v; if it is only slow, raise %s", limit, timeoutVariable))
+			} else {
+				silent++
+				if silent >= ticks {
+					p.end(fmt.Errorf("it gave no answer for %v; if it is only slow, raise %s", limit, timeoutVariable))
+				}
 			}
 		}
 	}

@@ -87,7 +87,8 @@ func solveVolumes(ctx context.Context, p *core.Problem, survey *core.Survey, mem
 		if err != nil {
 			return nil, err
 		}
-		if levels = append(levels, l); len(levels) < 3 {
+		levels = append(levels, l)
+		if len(levels) < 3 {
 			continue
 		}
 		s := extrapolate(p.Domain, survey, [3]*level(levels[len(levels)-3:]))

@@ -80,7 +80,8 @@ func (v *volumes) addFace(ctx context.Context, face core.Face, samples int) erro
 	if err != nil {
 		return err
 	}
-	if v.values[face] = values; c.Kind == core.Dirichlet {
+	v.values[face] = values
+	if c.Kind == core.Dirichlet {
 		floats.Div(values, alphas)
 		return nil
 	}

@@ -70,7 +70,8 @@ func (b bound) residuals(set int, unit core.Points) ([]core.Residual, error) {
 func (b bound) checkUnknowns() error {
 	var names []string
 	for _, u := range b.System.Unknowns() {
-		if names = append(names, u.Name); !(u.Unit > 0) || !number.Finite(u.Unit, u.Offset) {
+		names = append(names, u.Name)
+		if !(u.Unit > 0) || !number.Finite(u.Unit, u.Offset) {
 			return fmt.Errorf("the unknown %q has the unit %g and the offset %g; both must be finite, and the unit positive", u.Name, u.Unit, u.Offset)
 		}
 		if u.Periods != nil && len(u.Periods) != b.dim {

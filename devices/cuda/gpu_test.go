@@ -126,7 +126,8 @@ func newWorkload(dim, rbfs, side int, shape float64) workload {
 			draw(n.Centres[k], 1)
 			draw(n.Shapes[k], shape)
 		}
-		if w.networks = append(w.networks, n); i > 0 {
+		w.networks = append(w.networks, n)
+		if i > 0 {
 			terms := []core.Term{{Derivative: i, Factor: 1}, {Unknown: i, Factor: -1, Field: draw(make([]float64, grid.Len()), 2)}}
 			inside.Residuals = append(inside.Residuals, core.Residual{Penalty: 1, Terms: terms})
 			balance.Terms = append(balance.Terms, core.Term{Unknown: i, Derivative: i, Factor: 1})

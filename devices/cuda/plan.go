@@ -81,7 +81,8 @@ func checkTerm(term core.TensorTerm) error {
 	}
 	middle := 1
 	for k, inner := range term.Inner {
-		if middle *= inner.Rows; term.Outer != nil && term.Outer[k].Cols != inner.Rows {
+		middle *= inner.Rows
+		if term.Outer != nil && term.Outer[k].Cols != inner.Rows {
 			return fmt.Errorf("along axis %d, %d outer columns do not fit %d inner rows", k, term.Outer[k].Cols, inner.Rows)
 		}
 	}

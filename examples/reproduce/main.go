@@ -39,7 +39,8 @@ func main() {
 	})
 	flag.Parse()
 	if s.page == "" {
-		if s.page = filepath.Join("docs", "paper.md"); s.short {
+		s.page = filepath.Join("docs", "paper.md")
+		if s.short {
 			s.page = filepath.Join(s.dir, "paper.md")
 		}
 	}

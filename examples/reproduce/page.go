@@ -128,7 +128,8 @@ func (all results) slopes() string {
 					x, y = append(x, -math.Log(eps)), append(y, math.Log(float64(all[r.name(variant)].RBFs)))
 				}
 			}
-			if cells = append(cells, ""); len(x) > 2 {
+			cells = append(cells, "")
+			if len(x) > 2 {
 				_, slope := stat.LinearRegression(x, y, nil, false)
 				cells[len(cells)-1] = fmt.Sprintf("%.2f", slope)
 			}

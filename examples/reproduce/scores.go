@@ -67,7 +67,8 @@ func (j *judge) prepare(ctx context.Context) (err error) {
 }
 
 func (j *judge) result(ctx context.Context, dir string) (r result, err error) {
-	if r.ran, err = load(dir, processFile, &r.process); !r.ran {
+	r.ran, err = load(dir, processFile, &r.process)
+	if !r.ran {
 		return r, err
 	}
 	if saved, err := load(dir, pde.ReportFile, &r.report); !saved {

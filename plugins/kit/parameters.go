@@ -32,10 +32,12 @@ func parametersOf(model Model) ([]parameter, error) {
 		if choices := f.Tag.Get("choices"); choices != "" {
 			p.Choices = strings.Split(choices, ",")
 		}
-		if p.Type, p.Preset = encode(field); p.Preset == nil {
+		p.Type, p.Preset = encode(field)
+		if p.Preset == nil {
 			return nil, fmt.Errorf("the field %s is a %s; a parameter is a float64, int, []float64, string or bool", f.Name, f.Type)
 		}
-		if p.Required = f.Tag.Get("required") == "true"; p.Required || p.Check(p.Preset) != nil {
+		p.Required = f.Tag.Get("required") == "true"
+		if p.Required || p.Check(p.Preset) != nil {
 			p.Preset = nil
 		}
 		list = append(list, parameter{p, field})

@@ -63,7 +63,8 @@ func export(command *cobra.Command, source, path, grid string) error {
 	if err != nil {
 		return err
 	}
-	if data.SampledA = s.Sampled; s.Sampled {
+	data.SampledA = s.Sampled
+	if s.Sampled {
 		command.PrintErrln("a is approximate: it comes from the samples that solve saved")
 	}
 	if fault := data.NotFinite(); fault != "" {

@@ -99,7 +99,8 @@ func (s *sweeper) pending(command *cobra.Command, task sweep.Task) (pending [][]
 			status := run.Outcome.Status
 			return status == sweep.Done || status == sweep.Short || status != "" && !s.retry
 		})
-		if left += len(runs); len(runs) > 0 {
+		left += len(runs)
+		if len(runs) > 0 {
 			pending = append(pending, runs)
 		}
 	}

@@ -118,7 +118,8 @@ func (s *sweeper) identify() error {
 			if err == nil {
 				err = s.identifyRun(run, problem)
 			}
-			if startable = startable || err == nil; err != nil {
+			startable = startable || err == nil
+			if err != nil {
 				run.Outcome, first = s.failure(err), cmp.Or(first, err)
 			}
 		}

@@ -76,7 +76,8 @@ func TestOldAndNewNeverMeet(t *testing.T) {
 		}
 		rename = func(from, to string) error {
 			look()
-			if calls++; calls == failing {
+			calls++
+			if calls == failing {
 				return os.ErrPermission
 			}
 			return os.Rename(from, to)

@@ -85,7 +85,8 @@ func (s Source) readKeyword(text string) ([]float64, []int, error) {
 	}
 	count, described := len(array.Values), s.Keyword
 	if array.Shape != nil {
-		if described += " on a grid of " + number.Shape(array.Shape); cells(array.Shape) != float64(count) {
+		described += " on a grid of " + number.Shape(array.Shape)
+		if cells(array.Shape) != float64(count) {
 			return nil, nil, fmt.Errorf("has %d values of %s, which needs %.0f", count, described, cells(array.Shape))
 		}
 	}

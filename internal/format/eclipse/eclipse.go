@@ -77,7 +77,8 @@ func (d *deck) read() error {
 		if len(d.present) < mostListed && !slices.Contains(d.present, name) {
 			d.present = append(d.present, name)
 		}
-		if d.words = d.words[1:]; name == "END" {
+		d.words = d.words[1:]
+		if name == "END" {
 			break
 		}
 		if err := d.follow(name); err != nil {
@@ -145,7 +146,8 @@ func (d *deck) readShape(name string) error {
 		if err != nil || value < 1 || value > 1e9 || value != float64(int(value)) {
 			break
 		}
-		if d.Shape = append(d.Shape, slices.Repeat([]int{int(value)}, min(repeats, 3))...); len(d.Shape) >= 3 {
+		d.Shape = append(d.Shape, slices.Repeat([]int{int(value)}, min(repeats, 3))...)
+		if len(d.Shape) >= 3 {
 			d.Shape = d.Shape[:3]
 			return nil
 		}
@@ -206,7 +208,8 @@ func parseItem(word string) (repeats int, value float64, err error) {
 		if repeats, err = strconv.Atoi(count); errors.Is(err, strconv.ErrSyntax) || repeats < 1 {
 			return 0, 0, fmt.Errorf("%.40q is not a repeat such as 20*1.5, which has a count above 0 and no spaces", word)
 		}
-		if number = rest; number == "" {
+		number = rest
+		if number == "" {
 			return 0, 0, fmt.Errorf("%.40q leaves cells at the simulator's default, and there is none here: write %.40sVALUE", word, word)
 		}
 	}

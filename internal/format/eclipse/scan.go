@@ -42,7 +42,8 @@ func (s *scanner) split(line string) {
 		if remark || end == len(line) {
 			return
 		}
-		if s.closed = line[end] == '/'; s.closed {
+		s.closed = line[end] == '/'
+		if s.closed {
 			return
 		}
 		var quoted string

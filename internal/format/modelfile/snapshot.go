@@ -109,7 +109,8 @@ func (s *Snapshot) readCoefficient(archive *npz.Reader, dim int) error {
 }
 
 func (s *Snapshot) readReference(archive *npz.Reader, domain core.Box) error {
-	if s.Reference = archive.Text("reference"); s.Reference == "" {
+	s.Reference = archive.Text("reference")
+	if s.Reference == "" {
 		return nil
 	}
 	for k := range domain.Dim() {

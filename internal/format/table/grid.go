@@ -32,7 +32,8 @@ func ReadGrid(text string, expected, limit int) (Grid, error) {
 		fields = s.cells(fields[:0], line)
 		switch {
 		case g.Rows == 0 && !mostlyNumbers(fields):
-			if titles = append(titles, title{number, slices.Clone(fields)}); len(titles) > maxTitleLines {
+			titles = append(titles, title{number, slices.Clone(fields)})
+			if len(titles) > maxTitleLines {
 				return g, fmt.Errorf("has no row of numbers in its first %d lines", maxTitleLines)
 			}
 			continue
@@ -57,7 +58,8 @@ func ReadGrid(text string, expected, limit int) (Grid, error) {
 			g.Values = append(g.Values, value)
 			found.note(field, number)
 		}
-		if g.Rows++; len(fields) > g.Columns {
+		g.Rows++
+		if len(fields) > g.Columns {
 			return g, g.Ragged
 		}
 	}

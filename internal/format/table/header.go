@@ -19,7 +19,8 @@ func findHeader(text string, names []string) (found layout, rest string, err err
 	var above []string
 	for text != "" && len(above) < maxTitleLines {
 		var line string
-		if line, text, _ = strings.Cut(text, "\n"); len(line) > maxHeaderBytes {
+		line, text, _ = strings.Cut(text, "\n")
+		if len(line) > maxHeaderBytes {
 			return found, "", fmt.Errorf("line %d is longer than %d MiB", len(above)+1, maxHeaderBytes>>20)
 		}
 		above = append(above, line)

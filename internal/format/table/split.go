@@ -11,7 +11,8 @@ var separators = []separator{' ', '\t', ';', ',', '|'}
 // cutRecord returns the first line of a text, with the further lines of any quoted field, and the rest.
 // It fails if a quotation mark is left open.
 func (s separator) cutRecord(text string) (record, rest string, ok bool) {
-	if record, rest, _ = strings.Cut(text, "\n"); !strings.Contains(record, `"`) {
+	record, rest, _ = strings.Cut(text, "\n")
+	if !strings.Contains(record, `"`) {
 		return record, rest, true
 	}
 	atStart := true
@@ -69,7 +70,8 @@ func quotedLength(text string) int {
 		if i < 0 {
 			return -1
 		}
-		if end += i + 1; !strings.HasPrefix(text[end:], `"`) {
+		end += i + 1
+		if !strings.HasPrefix(text[end:], `"`) {
 			return end
 		}
 	}

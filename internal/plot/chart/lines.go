@@ -32,7 +32,8 @@ func (l Lines) draw(c draw.Canvas, _ float64) error {
 	var xs, ys [][]float64
 	margin := 0.0
 	for _, s := range l.Series {
-		if xs, ys = append(xs, s.X), append(ys, s.Y); s.Marks {
+		xs, ys = append(xs, s.X), append(ys, s.Y)
+		if s.Marks {
 			margin = 0.04
 		}
 	}

@@ -73,7 +73,8 @@ func Values(s *core.Solution, unknown int, grid core.Grid) []float64 {
 func Flux(s *core.Solution) []int {
 	flux := make([]int, s.Domain.Dim())
 	for k := range flux {
-		if flux[k] = slices.Index(s.Names, "p_"+core.AxisName(k)); flux[k] < 0 {
+		flux[k] = slices.Index(s.Names, "p_"+core.AxisName(k))
+		if flux[k] < 0 {
 			return nil
 		}
 	}

@@ -80,7 +80,8 @@ func TestSharesPartitionTheRuns(t *testing.T) {
 			for _, run := range runs {
 				owners[run]++
 			}
-			if references += len(share); !byProblem && len(runs) > (len(s.Runs)+tasks-1)/tasks {
+			references += len(share)
+			if !byProblem && len(runs) > (len(s.Runs)+tasks-1)/tasks {
 				t.Fatalf("task %d has %d runs", rank, len(runs))
 			}
 		}

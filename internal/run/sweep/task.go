@@ -116,7 +116,8 @@ func (s *Study) Share(task Task, byProblem bool) [][]*Run {
 				team := max(1, (task.Count-p+len(problems)-1)/len(problems))
 				owner = (p + i%team*len(problems)) % task.Count
 			}
-			if dealt++; owner == task.Rank {
+			dealt++
+			if owner == task.Rank {
 				mine = append(mine, run)
 			}
 		}

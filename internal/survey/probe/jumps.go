@@ -70,7 +70,8 @@ func points(axis int, brackets []bracket, position func(bracket) float64) [][]fl
 	for k := range x {
 		x[k] = make([]float64, len(brackets))
 		for i, b := range brackets {
-			if x[k][i] = b.anchor[k]; k == axis {
+			x[k][i] = b.anchor[k]
+			if k == axis {
 				x[k][i] = position(b)
 			}
 		}
@@ -147,7 +148,8 @@ func (p *prober) markStaying(axis, across int, shift float64, jumps []bracket, s
 	for side := range sides {
 		x := points(axis, jumps, func(b bracket) float64 { return b.hi + (float64(side)-0.5)*sameGrains*p.grain(axis) })
 		for i, y := range x[across] {
-			if x[across][i] = y + shift; p.clamp(across, y+shift) != y+shift {
+			x[across][i] = y + shift
+			if p.clamp(across, y+shift) != y+shift {
 				x[across][i] = y - shift
 			}
 		}

@@ -51,8 +51,11 @@ func (m *model) Build(domain core.Box) (core.Coefficient, error) {
 		if !p.anyWithin(centre, m.spacing()) {
 			p.add(centre)
 			misses = 0
-		} else if misses++; misses == mostMisses {
-			return nil, core.Invalid("volume_fraction", "cannot be reached: with this seed the domain is full after %d of %d inclusions; lower it or the radius, or try another seed", len(p.centres), count)
+		} else {
+			misses++
+			if misses == mostMisses {
+				return nil, core.Invalid("volume_fraction", "cannot be reached: with this seed the domain is full after %d of %d inclusions; lower it or the radius, or try another seed", len(p.centres), count)
+			}
 		}
 	}
 	return core.Coefficient{&field{p, domain.Min, m.Radius, m.Matrix, m.Matrix * m.Contrast}}, nil
@@ -66,7 +69,8 @@ func (m *model) count(domain core.Box) (int, error) {
 	dim := domain.Dim()
 	each := [core.MaxDim]float64{2, math.Pi, 4 * math.Pi / 3}[dim-1] // the share of the domain that one fills
 	for k := range dim {
-		if each *= m.Radius / domain.Length(k); m.spacing() > domain.Length(k) {
+		each *= m.Radius / domain.Length(k)
+		if m.spacing() > domain.Length(k) {
 			return 0, core.Invalid("radius", "is too large: an inclusion and its gap take %g, and the domain is %g long along %s", m.spacing(), domain.Length(k), core.AxisName(k))
 		}
 	}
@@ -99,7 +103,8 @@ func (f *field) At(points core.Points, values []float64) error {
 			x[k] = points[k][i] - f.origin[k]
 			x[k] -= f.period[k] * math.Floor(x[k]/f.period[k])
 		}
-		if values[i] = f.outside; f.anyWithin(x, f.radius) {
+		values[i] = f.outside
+		if f.anyWithin(x, f.radius) {
 			values[i] = f.inside
 		}
 	}

@@ -45,6 +45,8 @@ func sorted(n, dim, depth int, coordinate func(i, axis int) uint32) []int32 {
 
 // position returns a cell's place on the curve. At each level, from the coarsest, the lower bits are reflected
 // or exchanged into the frame of the sub-cube; the interleaved bits are then a Gray code. It overwrites cell.
+//
+// In 3D gonum's spatial/curve is another Hilbert curve, and slower; its order would change every trained model.
 func position(cell []uint32, depth int) uint64 {
 	if len(cell) == 1 {
 		return uint64(cell[0])

@@ -80,14 +80,16 @@ func (x *axis) sample(centre, shape float64, first, kinds, stride int, values, s
 	for i := lo; i < hi; i++ {
 		t, j := shape*(x.points[i]-centre), i-first
 		e := x.roots[i] * math.Exp(-t*t)
-		if values[j] = e; kinds > 1 {
+		values[j] = e
+		if kinds > 1 {
 			values[j+stride], values[j+2*stride] = 2*t*e, -2*t*t*e
 		}
 		if slopes == nil {
 			continue
 		}
 		e *= x.slope * shape
-		if slopes[j] = -2 * t * e; kinds > 1 {
+		slopes[j] = -2 * t * e
+		if kinds > 1 {
 			slopes[j+stride], slopes[j+2*stride] = (2-4*t*t)*e, 4*t*(t*t-1)*e
 		}
 	}

@@ -54,7 +54,8 @@ func newLadder(x axis, withSlopes bool) ladder {
 			return lo, rows[lo:hi]
 		})
 	}
-	if l.values = band(values); withSlopes {
+	l.values = band(values)
+	if withSlopes {
 		l.slopes = band(slopes)
 	}
 	return l
@@ -81,7 +82,8 @@ func (d *dictionary) best(residual field, count int) ([]candidate, error) {
 	}
 	for i, gain := range d.scores {
 		if gain > floor && d.isPeak(i) {
-			if list = append(list, candidate{i, gain}); len(list) > 4*count {
+			list = append(list, candidate{i, gain})
+			if len(list) > 4*count {
 				trim()
 			}
 		}

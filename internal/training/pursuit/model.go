@@ -128,7 +128,8 @@ func (m *model) polish(ctx context.Context, steps int) {
 			m.patch.polish(ctx, each, done)
 			m.patch.store(m.residual)
 		}
-		if steps -= 4 * each; m.residual.energy() > 0.995*before {
+		steps -= 4 * each
+		if m.residual.energy() > 0.995*before {
 			return
 		}
 	}
@@ -147,7 +148,8 @@ func (m *model) grow(ctx context.Context, count int) error {
 		p.fill(p.box, a, 1)
 		p.weights = p.gram(p.weights)
 		product := p.correlate(p.residual)[0]
-		if a[0].weight = product / *p.weights.at(0, 0); a[0].weight*product > 0.6*c.gain {
+		a[0].weight = product / *p.weights.at(0, 0)
+		if a[0].weight*product > 0.6*c.gain {
 			p.add(p.residual, -1, weightsOf(a))
 			p.store(m.residual)
 			m.atoms, count = append(m.atoms, a[0]), count-1

@@ -68,7 +68,8 @@ func (p *patch) factorise(s symmetric) bool {
 
 // refit gives the atoms in the table their best weights, and updates their residual.
 func (p *patch) refit(atoms []atom, residual field) {
-	if p.weights = p.gram(p.weights); !p.factorise(p.weights) {
+	p.weights = p.gram(p.weights)
+	if !p.factorise(p.weights) {
 		return
 	}
 	change := p.correlate(residual)
@@ -95,7 +96,8 @@ func (p *patch) polish(ctx context.Context, steps int, done func(field) bool) {
 	cost := p.cost(p.atoms, p.residual)
 	for slow := 0; steps > 0 && slow < 3 && ctx.Err() == nil && !done(p.residual); steps-- {
 		before := cost
-		if cost, damping = p.step(cost, damping); cost < 0.997*before {
+		cost, damping = p.step(cost, damping)
+		if cost < 0.997*before {
 			slow = 0
 		} else {
 			slow++
@@ -142,7 +144,8 @@ func (p *patch) moved(change []float64) []atom {
 	const farthest = 0.7
 	atoms, n := slices.Clone(p.atoms), len(p.atoms)
 	for i, a := range atoms {
-		if atoms[i].weight += change[i]; a.isOffset() || a.weight == 0 {
+		atoms[i].weight += change[i]
+		if a.isOffset() || a.weight == 0 {
 			continue
 		}
 		move := func(group int) float64 { return min(max(change[group*n+i]/a.weight, -farthest), farthest) }
@@ -161,7 +164,8 @@ func (p *patch) moved(change []float64) []atom {
 func (p *patch) eliminate(count int) (costs, weights []float64) {
 	p.fill(p.box, p.atoms, 1)
 	weights = weightsOf(p.atoms)
-	if p.weights = p.gram(p.weights); !p.factorise(p.weights) {
+	p.weights = p.gram(p.weights)
+	if !p.factorise(p.weights) {
 		return nil, weights
 	}
 	inverse, gone := p.weights.inverse(), make([]bool, p.n)

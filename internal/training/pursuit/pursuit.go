@@ -104,7 +104,8 @@ func (s *search) reach(ctx context.Context) error {
 			return err
 		}
 		s.polish(ctx, 6)
-		if idle++; math.Hypot(s.errors(s.residual)) < 0.998*before {
+		idle++
+		if math.Hypot(s.errors(s.residual)) < 0.998*before {
 			idle = 0
 		}
 	}
@@ -134,7 +135,8 @@ func (s *search) shrink(ctx context.Context) error {
 		switch {
 		case s.excess() <= 1 && len(s.atoms) < len(best.atoms):
 			s.save(&best)
-			if failures = 0; easy {
+			failures = 0
+			if easy {
 				batch *= 2
 			}
 			batch = max(1, min(batch, s.rbfs()/3))

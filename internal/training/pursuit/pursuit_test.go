@@ -45,7 +45,8 @@ func TestCholeskyAgreesWithGonum(t *testing.T) {
 		}
 		s.solve(x)
 		var back mat.VecDense
-		if back.MulVec(&a, mat.NewVecDense(n, x)); !floats.EqualApprox(back.RawVector().Data, entries[:n], 1e-9) {
+		back.MulVec(&a, mat.NewVecDense(n, x))
+		if !floats.EqualApprox(back.RawVector().Data, entries[:n], 1e-9) {
 			t.Fatalf("A·x = %v, want %v", back.RawVector().Data, entries[:n])
 		}
 	})

@@ -31,7 +31,8 @@ const (
 func (t *table) fill(b box, atoms []atom, kinds int) {
 	t.box, t.n = b, len(atoms)
 	for k := range t.axes {
-		if t.kinds[k] = kinds; k >= t.dim {
+		t.kinds[k] = kinds
+		if k >= t.dim {
 			t.kinds[k] = 1
 		}
 		side := b.side(k)

@@ -3,8 +3,10 @@ package optimizers
 
 import (
 	"context"
+	"math"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/training"
 )
 
 // Adam trains the weights, centres and shapes of all networks by stochastic gradients with moments (Kingma and
@@ -49,25 +51,48 @@ func (*Adam) StartsWarm() {}
 
 // Start implements [core.Optimizer].
 func (a *Adam) Start(ctx context.Context, run *core.Run) (core.Search, error) {
-	from, err := newOrigin(run, origin{rbfs: a.RBFs, fluxRBFs: a.FluxRBFs, shapeMax: a.ShapeMax, uniform: a.Init == "uniform"})
+	plan, err := training.NewPlan(run, training.Settings(*a))
 	if err != nil {
 		return nil, err
 	}
-	t := &training{Adam: *a, run: run, dim: run.Problem.Domain.Dim(), from: from}
-	t.chooseSettings()
-	if err := t.afford(); err != nil {
-		return nil, err
+	chosen := Adam(plan.Settings)
+	run.Record(&chosen)
+	return plan.Start(ctx, chosen.update)
+}
+
+// Scaled steps move a centre and a shape by these parts of what they move a weight: an RBF should settle its
+// weight before it wanders.
+const (
+	centreShare = 1.0 / 8
+	shapeShare  = 1.0 / 20
+)
+
+// update is step n: θ ← θ − rate·m̂/(√v̂ + ε), with m̂ = m/(1 − β1ⁿ) and v̂ = v/(1 − β2ⁿ).
+func (a *Adam) update(step training.Step) core.Update {
+	n := float64(step.Count)
+	root := math.Sqrt(1 - math.Pow(a.Beta2, n))
+	rate := a.rate(step) * root / (1 - math.Pow(a.Beta1, n))
+	if a.RateCap > 0 {
+		rate *= min(1, a.RateCap*math.Sqrt(step.Loss)/a.Rate)
 	}
-	run.Record(&t.Adam)
-	loss, err := run.Loss(t.drawSamples())
-	if err != nil {
-		return nil, err
+	update := core.Update{
+		WeightRate: rate, CentreRate: rate, ShapeRate: rate, Scaled: a.Stepping == "scaled",
+		Beta1: a.Beta1, Beta2: a.Beta2, Epsilon: a.Epsilon * root,
 	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
+	if update.Scaled {
+		update.CentreRate, update.ShapeRate = centreShare*rate, shapeShare*rate
 	}
-	if err := t.load(ctx, loss); err != nil {
-		return nil, err
+	return update
+}
+
+// warmUp is the share of training in which the rate rises from zero, while the moments are still poor estimates.
+const warmUp = 0.03
+
+// rate is the schedule of the learning rate.
+func (a *Adam) rate(step training.Step) float64 {
+	floor := min(a.RateMin, a.Rate)
+	if a.Schedule == "steps" {
+		return max(floor, a.Rate*math.Pow(a.RateFactor, float64(step.Epoch/a.RateEvery)))
 	}
-	return t, nil
+	return min(1, step.Done/warmUp) * (floor + (a.Rate-floor)*(1+math.Cos(math.Pi*step.Done))/2)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/training"
 )
 
 // Draw gives an optimizer what it loads onto a device: a network for each unknown, and the loss on stratified points
@@ -19,17 +20,23 @@ func Draw(ctx context.Context, run *core.Run, rbfs, fluxRBFs int) ([]core.Networ
 	if rbfs < 0 || fluxRBFs < 0 {
 		return nil, nil, fmt.Errorf("cannot draw networks of %d and %d RBFs", rbfs, fluxRBFs)
 	}
-	from, err := newOrigin(run, origin{rbfs: rbfs, fluxRBFs: fluxRBFs})
+	initial, err := training.NewInitialiser(run, rbfs, fluxRBFs, 0)
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := run.Afford(bytesAPoint*refitPoints(run, from.count()), fmt.Sprintf("the samples for %.3g RBFs", float64(from.count()))); err != nil {
+	if err := training.AffordSamples(run, initial.Count()); err != nil {
 		return nil, nil, err
 	}
-	networks := from.networks()
-	loss, err := refitLoss(run, networks)
+	networks := initial.Networks()
+	loss, err := training.RefitLoss(run, networks)
 	if err != nil {
 		return nil, nil, err
 	}
 	return networks, loss, ctx.Err()
+}
+
+// Centred gives u the mean zero, if the system leaves its level open: see [core.FloatingSystem]. It changes the
+// offset of the first network and returns them all. A search calls it on its result.
+func Centred(run *core.Run, networks []core.Network) []core.Network {
+	return training.Centred(run, networks)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/training"
 )
 
 // LeastSquares fixes the centres and shapes, of [core.Job.Start] or drawn at random, and finds the weights that
@@ -28,15 +29,15 @@ func (*LeastSquares) StartsWarm() {}
 
 // Start implements [core.Optimizer].
 func (l *LeastSquares) Start(_ context.Context, run *core.Run) (core.Search, error) {
-	from, err := newOrigin(run, origin{rbfs: l.RBFs, fluxRBFs: l.FluxRBFs, shapeMax: l.ShapeMax})
+	initial, err := training.NewInitialiser(run, l.RBFs, l.FluxRBFs, l.ShapeMax)
 	if err != nil {
 		return nil, err
 	}
-	if err := affordRefit(run, from.count()); err != nil {
+	if err := training.AffordRefit(run, initial.Count()); err != nil {
 		return nil, err
 	}
-	run.Record(&LeastSquares{from.rbfs, from.fluxRBFs, from.shapeMax})
-	return &fit{run, from.networks()}, nil
+	run.Record(&LeastSquares{initial.RBFs, initial.FluxRBFs, initial.ShapeMax})
+	return &fit{run, initial.Networks()}, nil
 }
 
 // fit is LeastSquares at work, in one step.
@@ -45,15 +46,17 @@ type fit struct {
 	networks []core.Network
 }
 
+// Step solves min ‖Aw − b‖² for the weights w, where A has a row for each residual at each sample and a column for
+// each RBF.
 func (f *fit) Step(ctx context.Context) (core.Progress, error) {
-	loss, err := refitLoss(f.run, f.networks)
+	loss, err := training.RefitLoss(f.run, f.networks)
 	if err != nil {
 		return core.Progress{}, err
 	}
-	if err := fitLevel(ctx, f.run, loss, f.networks); err != nil {
+	if err := training.FitOffset(ctx, f.run, loss, f.networks); err != nil {
 		return core.Progress{}, err
 	}
-	if err := refit(ctx, f.run, loss, f.networks); err != nil {
+	if err := training.Refit(ctx, f.run, loss, f.networks); err != nil {
 		return core.Progress{}, err
 	}
 	left, err := loss.Less(ctx, f.run.Basis, f.networks)
@@ -65,6 +68,8 @@ func (f *fit) Step(ctx context.Context) (core.Progress, error) {
 	return progress, nil
 }
 
-func (f *fit) Networks() ([]core.Network, error) { return Centred(f.run, cloneAll(f.networks)), nil }
+func (f *fit) Networks() ([]core.Network, error) {
+	return Centred(f.run, training.CloneAll(f.networks)), nil
+}
 
 func (*fit) Close() error { return nil }

@@ -33,7 +33,8 @@ func TestLeastSquaresMovesOnlyWeights(t *testing.T) {
 	if w := fitted.Weights[slices.Index(fitted.Shapes[0], 2e4)]; w != 0 {
 		t.Errorf("the needle got the weight %g", w)
 	}
-	if model, _ = c.solve(t, &optimizers.LeastSquares{RBFs: 90}, before/100); model.Networks[0].Len() != 90 {
+	model, _ = c.solve(t, &optimizers.LeastSquares{RBFs: 90}, before/100)
+	if model.Networks[0].Len() != 90 {
 		t.Errorf("the start was topped up to %d RBFs, not 90", model.Networks[0].Len())
 	}
 }

@@ -6,9 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/training"
 )
 
 // L1 is the sparsifier of the paper's Algorithm 1. Once the loss has levelled off it adds an ℓ1 penalty on u's
@@ -77,27 +76,10 @@ func (p *l1Pruner) Save(state core.State) error {
 	return nil
 }
 
-// usualCount is the RBFs that give about three digits: some for the smooth part of u, and a number for its fine
-// scale that grows with the finest cells in the box, in 2D and 3D more slowly than they do.
-func usualCount(run *core.Run) int {
-	cells := floats.Prod(run.Survey.Periods)
-	if run.Survey.Rough {
-		cells *= 2 // a period of a coefficient with jumps has two corners
-	}
-	count := [core.MaxDim]float64{14 + 1.3*cells, 9 + 12*math.Pow(cells, 0.75), 60 + 65*math.Pow(cells, 0.45)}[len(run.Survey.Periods)-1]
-	if _, local := run.Basis.(core.LocalBasis); !local {
-		count *= 5 // a local feature takes several RBFs whose tails cancel
-	}
-	if run.Start != nil {
-		count = max(count, float64(run.Start.Networks[0].Len())) // a model is made smaller only on request
-	}
-	return int(min(count, 1e9))
-}
-
 func (p *l1Pruner) chooseSettings(run *core.Run) {
 	p.Shrinkage = cmp.Or(p.Shrinkage, "proximal")
 	if p.Shrinkage == "proximal" {
-		p.Lambda3, p.Keep = cmp.Or(p.Lambda3, 0.015), cmp.Or(p.Keep, usualCount(run))
+		p.Lambda3, p.Keep = cmp.Or(p.Lambda3, 0.015), cmp.Or(p.Keep, training.KeptRBFs(run))
 	}
 	p.Lambda3 = cmp.Or(p.Lambda3, 0.001)
 	p.Gate = cmp.Or(p.Gate, "relative")

@@ -1,4 +1,4 @@
-package optimizers
+package training
 
 import (
 	"fmt"
@@ -10,7 +10,7 @@ import (
 // stateBuffers are the trainer's buffers that outlast a step. Parameters comes first, as writing it clears the others.
 var stateBuffers = []core.Buffer{core.Parameters, core.FirstMoments, core.SecondMoments}
 
-func (t *training) readBuffers() ([][]core.Network, error) {
+func (t *loop) readBuffers() ([][]core.Network, error) {
 	buffers := make([][]core.Network, len(stateBuffers))
 	for b, buffer := range stateBuffers {
 		var err error
@@ -21,7 +21,7 @@ func (t *training) readBuffers() ([][]core.Network, error) {
 	return buffers, nil
 }
 
-func (t *training) writeBuffers(buffers [][]core.Network) error {
+func (t *loop) writeBuffers(buffers [][]core.Network) error {
 	for b, networks := range buffers {
 		if err := t.trainer.Write(stateBuffers[b], networks); err != nil {
 			return err
@@ -38,7 +38,7 @@ func bufferKey(buffer, network int) string {
 }
 
 // Save implements [core.Resumable]. Samples and shuffles follow from the seed, and need no saving.
-func (t *training) Save(state core.State) error {
+func (t *loop) Save(state core.State) error {
 	buffers, err := t.readBuffers()
 	if err != nil {
 		return err
@@ -52,7 +52,7 @@ func (t *training) Save(state core.State) error {
 	return nil
 }
 
-func (t *training) restore(state core.State) error {
+func (t *loop) restore(state core.State) error {
 	damaged := core.Invalid("", "the checkpoint does not fit this run of Adam; start again without --resume")
 	p := state[positionKey]
 	if len(p) != 8 || !(p[0] >= 0 && p[0] < float64(t.Epochs) && p[1] >= 0 && p[1] <= float64(t.batches()) && p[2] >= 0) {

@@ -1,7 +1,8 @@
-package optimizers
+package training
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -10,6 +11,37 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/linalg/simd"
 )
+
+// fitDensely returns the best weights, from the normal equations. RBFs are nearly dependent, so a ridge, as small as
+// lets Cholesky's method succeed, keeps the weights from growing.
+func fitDensely(ctx context.Context, basis core.Basis, loss core.Loss, networks []core.Network) ([]float64, error) {
+	n := countRBFs(networks)
+	gram, err := augmentedGram(ctx, basis, loss, networks)
+	if err != nil || n == 0 {
+		return nil, err
+	}
+	floor := 1e-200 // for networks that reach no point
+	for i := range n {
+		floor += 1e-6 * gram.At(i, i) / float64(n)
+	}
+	for ridge := 1e-13; ridge < 1 && ctx.Err() == nil; ridge *= 100 {
+		normal := mat.NewSymDense(n, nil)
+		normal.CopySym(gram)
+		load := mat.NewVecDense(n, nil)
+		for i := range n {
+			normal.SetSym(i, i, gram.At(i, i)+ridge*(gram.At(i, i)+floor))
+			load.SetVec(i, gram.At(i, n))
+		}
+		var cholesky mat.Cholesky
+		if !cholesky.Factorize(normal) {
+			continue
+		}
+		var w mat.VecDense
+		_ = cholesky.SolveVecTo(&w, load) // it can only warn of the conditioning, which is expected
+		return w.RawVector().Data, nil
+	}
+	return nil, errors.Join(ctx.Err(), errors.New("the least-squares fit failed: its normal equations are singular or not finite"))
+}
 
 // augmentedGram returns [A b]ᵀ[A b], where the loss is ‖Aw − b‖².
 func augmentedGram(ctx context.Context, basis core.Basis, loss core.Loss, networks []core.Network) (*mat.SymDense, error) {

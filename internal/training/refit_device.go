@@ -1,4 +1,4 @@
-package optimizers
+package training
 
 import (
 	"context"
@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/linalg"
 )
 
 // refitIterations bounds the conjugate gradients of a large refit.
@@ -39,25 +40,20 @@ func fitOnDevice(ctx context.Context, run *core.Run, loss core.Loss, networks []
 	if err != nil {
 		return nil, err
 	}
-	z := floats.DivTo(make([]float64, len(w)), gradient, diagonal)
-	direction, size := slices.Clone(z), floats.Dot(gradient, z)
-	for range refitIterations {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		_, image, err := normal.at(direction)
-		if err != nil {
-			return nil, err
-		}
-		curvature := floats.Dot(direction, image)
-		if !(curvature > 0) {
-			break
-		}
-		floats.AddScaled(w, -size/curvature, direction)
-		floats.AddScaled(gradient, -size/curvature, image)
-		next := floats.Dot(gradient, floats.DivTo(z, gradient, diagonal))
-		floats.AddScaledTo(direction, z, next/size, direction)
-		size = next
+	cg := linalg.ConjugateGradients{
+		Apply: func(x, y []float64) error {
+			_, product, err := normal.at(x)
+			copy(y, product)
+			return err
+		},
+		Precondition:   func(r, z []float64) error { floats.DivTo(z, r, diagonal); return nil },
+		Dot:            floats.Dot,
+		MostIterations: refitIterations,
+	}
+	floats.Scale(-1, gradient)
+	// If single precision overflows, the last iterate may still be good.
+	if _, err := cg.Solve(ctx, w, gradient); err != nil && !errors.Is(err, linalg.ErrNotANumber) {
+		return nil, err
 	}
 	final, _, err := full.at(w)
 	if !(final < first) {
@@ -86,7 +82,7 @@ type weightGradient struct {
 
 func newWeightGradient(run *core.Run, loss core.Loss, networks []core.Network) (weightGradient, error) {
 	trainer, err := run.Engine.Load(run.Basis, networks, loss)
-	return weightGradient{trainer, loss, cloneAll(networks)}, err
+	return weightGradient{trainer, loss, CloneAll(networks)}, err
 }
 
 func (g weightGradient) at(weights []float64) (loss float64, gradient []float64, err error) {
@@ -101,4 +97,17 @@ func (g weightGradient) at(weights []float64) (loss float64, gradient []float64,
 	}
 	gradients, err := g.trainer.Read(core.Gradients)
 	return floats.Dot(penalties, means), weightsOf(gradients), err
+}
+
+func weightsOf(networks []core.Network) (weights []float64) {
+	for _, n := range networks {
+		weights = append(weights, n.Weights...)
+	}
+	return weights
+}
+
+func setWeights(networks []core.Network, weights []float64) {
+	for _, n := range networks {
+		weights = weights[copy(n.Weights, weights):]
+	}
 }

@@ -1,4 +1,4 @@
-package optimizers
+package training
 
 import (
 	"context"
@@ -9,13 +9,21 @@ import (
 	"github.com/pde/pde/core"
 )
 
-// training is Adam at work, with every setting chosen.
-type training struct {
-	Adam
-	run     *core.Run
-	dim     int
-	from    origin
-	strata  []int // cells of a stratified batch, or of the grid
+// Rule is an optimizer's formula: the update of every network after a batch.
+type Rule func(Step) core.Update
+
+// Step is what a [Rule] may depend on.
+type Step struct {
+	Count int     // of the steps since the moments started, with this one
+	Epoch int     // counted from 0
+	Done  float64 // the share of all steps that is done after this one
+	Loss  float64 // of the batch
+}
+
+// loop passes over the samples, epoch by epoch, with a step for each batch.
+type loop struct {
+	*Plan
+	rule    Rule
 	trainer core.Trainer
 
 	sizes            []int // points in each set of samples
@@ -41,17 +49,33 @@ type position struct {
 }
 
 var (
-	_ core.PrunableSearch = (*training)(nil)
-	_ core.Resumable      = (*training)(nil)
+	_ core.PrunableSearch = (*loop)(nil)
+	_ core.Resumable      = (*loop)(nil)
 )
 
 // blowUp is how many times its first value a loss must reach to count as diverged.
 const blowUp = 1e12
 
-func (t *training) load(ctx context.Context, loss core.Loss) (err error) {
-	networks := t.from.networks()
-	if t.initial = networks; t.run.Start != nil {
-		if networks, loss, err = t.fromModel(ctx, loss); err != nil {
+// Start draws the samples and the networks, and loads them onto the device.
+func (p *Plan) Start(ctx context.Context, rule Rule) (core.Search, error) {
+	loss, err := p.run.Loss(p.drawSamples())
+	if err != nil {
+		return nil, err
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	t := &loop{Plan: p, rule: rule, initial: p.initialiser.Networks()}
+	if err := t.load(ctx, loss); err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+func (t *loop) load(ctx context.Context, loss core.Loss) (err error) {
+	networks := t.initial
+	if t.run.Start != nil {
+		if networks, loss, err = t.warmStart(ctx, loss); err != nil {
 			return err
 		}
 	}
@@ -72,7 +96,7 @@ func (t *training) load(ctx context.Context, loss core.Loss) (err error) {
 }
 
 // Step runs an epoch.
-func (t *training) Step(ctx context.Context) (core.Progress, error) {
+func (t *loop) Step(ctx context.Context) (core.Progress, error) {
 	t.ended = true
 	if t.Sampling != "stratified" {
 		if err := t.shuffle(); err != nil {
@@ -102,7 +126,7 @@ func (t *training) Step(ctx context.Context) (core.Progress, error) {
 }
 
 // descend takes one step on the current batch.
-func (t *training) descend() error {
+func (t *loop) descend() error {
 	t.spans[0] = core.Span{Start: t.batch * t.Batch, End: min(t.Samples, (t.batch+1)*t.Batch)}
 	for i, size := range t.sizes[1:] {
 		each := max(1, size/t.batches())
@@ -128,51 +152,18 @@ func (t *training) descend() error {
 		return fmt.Errorf("training diverged: the loss began at %.3g and ended at %.3g; lower solver.rate", t.firstLoss, loss)
 	}
 	t.updates++
-	t.setRules(loss)
-	return t.trainer.Update(t.rules)
-}
-
-// Scaled steps move a centre and a shape by these parts of what they move a weight: an RBF should settle its
-// weight before it wanders.
-const (
-	centreShare = 1.0 / 8
-	shapeShare  = 1.0 / 20
-)
-
-func (t *training) setRules(loss float64) {
-	// θ ← θ − rate·m̂/(√v̂ + ε), with m̂ = m/(1 − β1ⁿ) and v̂ = v/(1 − β2ⁿ).
-	root := math.Sqrt(1 - math.Pow(t.Beta2, float64(t.updates)))
-	rate := t.rate() * root / (1 - math.Pow(t.Beta1, float64(t.updates)))
-	if t.RateCap > 0 {
-		rate *= min(1, t.RateCap*math.Sqrt(loss)/t.Rate)
-	}
-	rule := core.Update{
-		WeightRate: rate, CentreRate: rate, ShapeRate: rate, Scaled: t.Stepping == "scaled",
-		Beta1: t.Beta1, Beta2: t.Beta2, Epsilon: t.Epsilon * root,
-	}
-	if rule.Scaled {
-		rule.CentreRate, rule.ShapeRate = centreShare*rate, shapeShare*rate
-	}
+	done := (float64(t.epoch) + float64(t.batch+1)/float64(t.batches())) / float64(t.Epochs)
+	rule := t.rule(Step{Count: t.updates, Epoch: t.epoch, Done: done, Loss: loss})
 	for i := range t.rules {
 		t.rules[i] = rule
 	}
 	t.rules[0].L1, t.rules[0].Shrink = t.l1, t.shrink
-}
-
-// rate returns the schedule's learning rate for the current batch.
-func (t *training) rate() float64 {
-	floor := min(t.RateMin, t.Rate)
-	if t.Schedule == "steps" {
-		return max(floor, t.Rate*math.Pow(t.RateFactor, float64(t.epoch/t.RateEvery)))
-	}
-	const warmUp = 0.03
-	done := (float64(t.epoch) + float64(t.batch+1)/float64(t.batches())) / float64(t.Epochs)
-	return min(1, done/warmUp) * (floor + (t.Rate-floor)*(1+math.Cos(math.Pi*done))/2)
+	return t.trainer.Update(t.rules)
 }
 
 // finish refits the weights, if that is asked for. A warm start that training made neither smaller nor better, as
 // happens near the limit of single precision, is taken back.
-func (t *training) finish(ctx context.Context) error {
+func (t *loop) finish(ctx context.Context) error {
 	if t.Refit == "never" && t.run.Start == nil {
 		return nil
 	}
@@ -180,19 +171,19 @@ func (t *training) finish(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	loss, err := refitLoss(t.run, trained)
+	loss, err := RefitLoss(t.run, trained)
 	if err != nil {
 		return err
 	}
 	candidates := [][]core.Network{trained}
 	if t.run.Start != nil && t.rbfs == t.RBFs {
-		candidates = append(candidates, cloneAll(t.initial))
+		candidates = append(candidates, CloneAll(t.initial))
 	}
 	var best []core.Network
 	var least, itsMisfit float64
 	for _, networks := range candidates {
 		if t.Refit == "end" {
-			if err := refit(ctx, t.run, loss, networks); err != nil {
+			if err := Refit(ctx, t.run, loss, networks); err != nil {
 				return err
 			}
 		}
@@ -208,9 +199,9 @@ func (t *training) finish(ctx context.Context) error {
 	return nil
 }
 
-func (t *training) current() ([]core.Network, error) {
+func (t *loop) current() ([]core.Network, error) {
 	if t.final != nil {
-		return cloneAll(t.final), nil
+		return CloneAll(t.final), nil
 	}
 	networks, err := t.trainer.Read(core.Parameters)
 	for i := range networks {
@@ -219,7 +210,7 @@ func (t *training) current() ([]core.Network, error) {
 	return networks, err
 }
 
-func (t *training) Networks() ([]core.Network, error) {
+func (t *loop) Networks() ([]core.Network, error) {
 	networks, err := t.current()
 	if err != nil || !t.ended { // a sparsifier has no use for the level of u
 		return networks, err
@@ -227,13 +218,13 @@ func (t *training) Networks() ([]core.Network, error) {
 	return Centred(t.run, networks), nil
 }
 
-func (t *training) Close() error { return t.trainer.Close() }
+func (t *loop) Close() error { return t.trainer.Close() }
 
-func (t *training) Steps() int { return t.Epochs }
+func (t *loop) Steps() int { return t.Epochs }
 
-func (t *training) Penalise(l1, shrink float64) { t.l1, t.shrink = l1, shrink }
+func (t *loop) Penalise(l1, shrink float64) { t.l1, t.shrink = l1, shrink }
 
-func (t *training) Keep(rbfs []int) error {
+func (t *loop) Keep(rbfs []int) error {
 	buffers, err := t.readBuffers()
 	if err != nil {
 		return err

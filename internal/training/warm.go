@@ -1,4 +1,4 @@
-package optimizers
+package training
 
 import (
 	"context"
@@ -13,16 +13,16 @@ import (
 // ones cancel: single precision loses their sum, a step of a centre ruins it, and pruning takes them for strong.
 const largestWeight = 30
 
-// fromModel prepares a saved model for the trainer. It returns the networks to train, and the loss less their offsets.
-func (t *training) fromModel(ctx context.Context, loss core.Loss) ([]core.Network, core.Loss, error) {
-	if err := fitLevel(ctx, t.run, loss, t.initial); err != nil {
+// warmStart prepares a saved model for the trainer. It returns the networks to train, and the loss less their offsets.
+func (t *loop) warmStart(ctx context.Context, loss core.Loss) ([]core.Network, core.Loss, error) {
+	if err := FitOffset(ctx, t.run, loss, t.initial); err != nil {
 		return nil, nil, err
 	}
-	networks, offsets := cloneAll(t.initial), make([]core.Network, len(t.initial))
+	networks, offsets := CloneAll(t.initial), make([]core.Network, len(t.initial))
 	for i, n := range networks {
 		offsets[i] = n.Select(nil)
 		if t.run.Resume == nil && floats.Norm(n.Weights, math.Inf(1)) > largestWeight {
-			if err := tame(ctx, t.run, n); err != nil {
+			if err := reduceWeights(ctx, t.run, n); err != nil {
 				return nil, nil, err
 			}
 		}
@@ -31,9 +31,9 @@ func (t *training) fromModel(ctx context.Context, loss core.Loss) ([]core.Networ
 	return networks, loss, err
 }
 
-// tame gives a network small weights with nearly the same values in the box. Conjugate gradients from zero find them,
+// reduceWeights gives a network small weights with nearly the same values in the box. Conjugate gradients from zero find them,
 // as they reach the directions that cancel last.
-func tame(ctx context.Context, run *core.Run, n core.Network) error {
+func reduceWeights(ctx context.Context, run *core.Run, n core.Network) error {
 	points := jittered(strata(run.Survey.Periods, int(refitPoints(run, n.Len()))), 1, run.Random(refitStream).Float64)
 	values := n.At(run.Basis, points)[0]
 	floats.AddConst(-n.Offset, values)

@@ -1,4 +1,4 @@
-package optimizers
+package training
 
 import (
 	"math"
@@ -26,14 +26,23 @@ func strata(periods []float64, n int) []int {
 		density /= p + coarsest
 	}
 	density = math.Pow(density, 1/float64(len(periods)))
-	counts := make([]int, len(periods))
+	cells := make([]int, len(periods))
 	for k, p := range periods {
 		count := density * (p + coarsest)
-		if counts[k] = max(1, int(math.Round(count))); count >= 8 {
-			counts[k] = 4 * int(math.Round(count/4))
+		cells[k] = max(1, int(math.Round(count)))
+		if count >= 8 {
+			cells[k] = 4 * int(math.Round(count/4))
 		}
 	}
-	return counts
+	return cells
+}
+
+func product(cells []int) int {
+	n := 1
+	for _, c := range cells {
+		n *= c
+	}
+	return n
 }
 
 // facePoints returns the points for a face that go with so many in the interior.
@@ -57,20 +66,20 @@ func drawFaces(periods []float64, n, batches int, random *rand.Rand) []core.Poin
 }
 
 // drawSamples returns the points of the interior and of each face. Every step of an epoch has its own on the faces.
-func (t *training) drawSamples() []core.Points {
-	random := t.run.Random(sampleStream)
-	return append([]core.Points{t.drawInterior(random)}, drawFaces(t.run.Survey.Periods, t.BoundaryBatch, t.batches(), random)...)
+func (p *Plan) drawSamples() []core.Points {
+	random := p.run.Random(sampleStream)
+	return append([]core.Points{p.drawInterior(random)}, drawFaces(p.run.Survey.Periods, p.BoundaryBatch, p.batches(), random)...)
 }
 
-func (t *training) drawInterior(random *rand.Rand) core.Points {
-	switch t.Sampling {
+func (p *Plan) drawInterior(random *rand.Rand) core.Points {
+	switch p.Sampling {
 	case "stratified":
-		return jittered(t.strata, t.batches(), random.Float64)
+		return jittered(p.strata, p.batches(), random.Float64)
 	case "grid":
-		return jittered(t.strata, 1, func() float64 { return 0.5 })
+		return jittered(p.strata, 1, func() float64 { return 0.5 })
 	}
-	drawn := jittered(slices.Repeat([]int{1}, t.dim), t.Samples, random.Float64)
-	points := core.NewPoints(t.dim, t.Samples)
+	drawn := jittered(slices.Repeat([]int{1}, p.dim), p.Samples, random.Float64)
+	points := core.NewPoints(p.dim, p.Samples)
 	for j, i := range hilbert.Order(drawn) {
 		for k := range points {
 			points[k][j] = drawn[k][i]
@@ -94,7 +103,7 @@ func jittered(cells []int, batches int, within func() float64) core.Points {
 }
 
 // shuffle deals the interior points to the batches of the current epoch at random, each batch in the curve's order.
-func (t *training) shuffle() error {
+func (t *loop) shuffle() error {
 	if t.dealt == nil {
 		t.dealt, t.order = make([]int32, t.Samples), make([]int32, t.Samples)
 	}

@@ -1,4 +1,4 @@
-package optimizers
+package training
 
 import (
 	"context"
@@ -9,9 +9,9 @@ import (
 	"github.com/pde/pde/core"
 )
 
-// fitLevel adds to the u of a warm start the constant that suits the faces best. A model of a problem with other
+// FitOffset adds to the u of a warm start the constant that suits the faces best. A model of a problem with other
 // boundary values would otherwise have to build their difference from RBFs.
-func fitLevel(ctx context.Context, run *core.Run, loss core.Loss, networks []core.Network) error {
+func FitOffset(ctx context.Context, run *core.Run, loss core.Loss, networks []core.Network) error {
 	if run.Start == nil {
 		return nil
 	}
@@ -43,8 +43,7 @@ func fitLevel(ctx context.Context, run *core.Run, loss core.Loss, networks []cor
 // mostNodes bounds the Gauss rule of each axis with which a mean is taken, by dimension.
 var mostNodes = [core.MaxDim]float64{1 << 20, 2048, 192}
 
-// Centred gives u the mean zero, if the system leaves its level open: see [core.FloatingSystem]. It changes the
-// offset of the first network and returns them all. A search calls it on its result.
+// Centred shifts the first network so that u has the mean zero, if the system leaves a constant open.
 func Centred(run *core.Run, networks []core.Network) []core.Network {
 	if system, ok := run.System.(core.FloatingSystem); !ok || !system.Floats() {
 		return networks

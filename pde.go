@@ -22,6 +22,24 @@ var ErrNoCUDA = cuda.ErrNotLinked
 // Components describes every registered component, kind by kind.
 func Components() []core.Description { return run.Components() }
 
+// Combination says whether some components, by name, work together.
+type Combination struct {
+	Method, Sparsifier, Basis, Formulation string
+	// Refusal is nil if they do, and otherwise says what to use instead.
+	Refusal error
+	// Tried is false if the formulation does not take the small problem on which they are tried. Refusal then says why.
+	Tried bool
+}
+
+// Combinations tries each registered method with each sparsifier: with every basis and the default formulation, and
+// then with Gaussians and every other formulation. It solves nothing.
+func Combinations(ctx context.Context) (list []Combination) {
+	for _, c := range run.Combinations(ctx) {
+		list = append(list, Combination(c))
+	}
+	return list
+}
+
 // GeneralSettings lists the keys of [solver] that belong to no component, with their defaults.
 func GeneralSettings() []core.Setting { return run.GeneralSettings() }
 

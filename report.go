@@ -49,6 +49,8 @@ type Report struct {
 	Settings Settings `json:"settings"`
 	// Chosen lists the settings that were left unset, and whose values the run worked out.
 	Chosen []string `json:"chosen,omitempty"`
+	// Ignored lists the settings that were given, and that the method does not read. Settings leaves them out.
+	Ignored []string `json:"ignored,omitempty"`
 }
 
 // Estimate holds estimates of the first two [Errors].
@@ -90,7 +92,7 @@ type Uncertainty struct {
 	Grad float64 `json:"grad"`
 }
 
-// Settings is everything that a run was given or chose.
+// Settings is everything that a run was given or chose, and read.
 type Settings struct {
 	Version    string
 	Parameters map[string]float64
@@ -126,7 +128,7 @@ func newReport(problem *Problem, solved *run.Result) Report {
 	r := Report{
 		Problem: problem.Name, Converged: outcome.Shortfall == "", Shortfall: outcome.Shortfall, Seconds: solved.Seconds,
 		RBFs: s.Networks[0].Len(), RBFsBefore: outcome.RBFsBefore, Networks: map[string]int{}, Parameters: s.Parameters(),
-		Settings: Settings{Version: Version, Parameters: map[string]float64{}, Solver: solved.Settings}, Chosen: solved.Chosen,
+		Settings: Settings{Version: Version, Parameters: map[string]float64{}, Solver: solved.Settings.Read}, Chosen: solved.Settings.Chosen, Ignored: solved.Settings.Ignored,
 	}
 	r.Plugins = problem.origin.PluginRecords()
 	maps.Copy(r.Settings.Parameters, problem.Parameters)

@@ -101,3 +101,11 @@ func (j Job) worksToTolerance() (bool, error) {
 	}
 	return works, nil
 }
+
+// CheckWarmStart refuses an optimizer that cannot begin from a model.
+func CheckWarmStart(optimizer Optimizer) error {
+	if !has[WarmStarter](optimizer) {
+		return Invalid("solver.start", "the method %q cannot start from a model; use --method adam, or --method lsq", optimizer.Name())
+	}
+	return nil
+}

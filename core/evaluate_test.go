@@ -34,7 +34,8 @@ func drawNetwork(random *rand.Rand, dim int, lattice bool) core.Network {
 			count = 18/dim - k
 		}
 		centres := drawn(random, count, -0.2, 1.2)
-		if size *= count; lattice {
+		size *= count
+		if lattice {
 			slices.Sort(centres)
 		} else {
 			size = count

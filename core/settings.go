@@ -17,6 +17,7 @@ type Setting struct {
 	Type      SettingType
 	Value     string   // empty while the component has yet to choose it
 	Choices   []string // the values that a text may take; nil if any
+	Training  bool     // it concerns residuals or training alone, so a [WeakSolver] does not read it
 }
 
 // SettingType is the type of a setting's value.
@@ -41,11 +42,11 @@ var settingTypes = map[reflect.Kind]SettingType{
 //	Steps  string `setting:"steps" help:"how steps are sized" choices:"scaled,plain"`
 //
 // A range has round or square brackets. An empty text, and a zero outside the range, stand for a value that the
-// component chooses.
+// component chooses. The tag for:"training" sets [Setting.Training].
 func SettingsOf(c Component) []Setting {
 	var list []Setting
 	for _, f := range settingFields(c) {
-		s := Setting{Key: f.key(), Help: f.tag.Get("help"), Type: settingTypes[f.value.Kind()], Choices: f.choices()}
+		s := Setting{Key: f.key(), Help: f.tag.Get("help"), Type: settingTypes[f.value.Kind()], Choices: f.choices(), Training: f.tag.Get("for") == "training"}
 		if !f.value.IsZero() || f.inRange(0) {
 			s.Value = fmt.Sprint(f.value)
 		}

@@ -45,7 +45,7 @@ func checkAnswer(t *testing.T, path string, tol, outflowTol float64, overrides .
 }
 
 func TestExamplesGiveTheirAnswers(t *testing.T) {
-	for name, tol := range map[string]float64{"wall": 1e-4, "layers": 1e-3, "tensor": 1e-3, "insulated": 1e-3, "disc": 2e-2, "plaid": 5e-3} {
+	for name, tol := range map[string]float64{"wall": 1e-4, "layers": 1e-3, "tensor": 1e-3, "insulated": 1e-3, "disc": 2e-2, "plaid": 5e-3, "screened": 1e-8} {
 		t.Run(name, func(t *testing.T) { checkAnswer(t, name+".toml", tol, tol) })
 	}
 }

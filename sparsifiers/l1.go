@@ -34,10 +34,11 @@ func (*L1) Name() string { return "l1" }
 
 // Start implements [core.Sparsifier].
 func (l *L1) Start(_ context.Context, run *core.Run, search core.Search) (core.Pruner, error) {
-	prunable, ok := search.(core.PrunableSearch)
-	if !ok {
-		return nil, core.Invalid("solver.sparsifier", "l1 prunes between the steps of training, which %s does not allow; use --sparsifier none, or --method adam", run.Optimizer.Name())
+	needs := core.Needs{Abilities: []core.Ability{core.Pruning}, Instead: "--sparsifier none, or --method adam"}
+	if err := needs.Check(l, run, search); err != nil {
+		return nil, err
 	}
+	prunable, _ := core.As[core.PrunableSearch](search)
 	if l.Shrinkage == "subgradient" && l.Keep != 0 {
 		return nil, core.Invalid("solver.keep", "subgradient shrinkage leaves the count to lambda3; set solver.shrinkage = \"proximal\" to aim at one")
 	}

@@ -70,7 +70,8 @@ func TestProximalDescendsToTheStrongest(t *testing.T) {
 	if penalties[1] != 0 || penalties[2] <= 0 || penalties[8] != 0 {
 		t.Errorf("the penalties are %v", penalties)
 	}
-	if search, _, _ = follow(t, sparsifiers.L1{Keep: 20}, weights, falling); search.u.Len() != 8 {
+	search, _, _ = follow(t, sparsifiers.L1{Keep: 20}, weights, falling)
+	if search.u.Len() != 8 {
 		t.Errorf("with room for all, %d stay", search.u.Len())
 	}
 }

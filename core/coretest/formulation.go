@@ -214,7 +214,7 @@ func (b bound) checkLevel() error {
 			}
 		}
 	}
-	system, ok := b.System.(core.FloatingSystem)
+	system, ok := core.As[core.FloatingSystem](b.System)
 	switch floats := ok && system.Floats(); {
 	case floats && held:
 		return errors.New("the system says that it floats, but a residual fixes the level of u")

@@ -41,7 +41,7 @@ func checkTensorEngine(device core.Device, threads int) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, opened.Close()) }()
-	engine, ok := opened.(core.TensorEngine)
+	engine, ok := core.As[core.TensorEngine](opened)
 	if !ok {
 		return errors.New("its engine is not a core.TensorEngine")
 	}

@@ -14,7 +14,7 @@ import (
 
 // Device is the processor. Its zero value uses the fastest kernels that can run.
 type Device struct {
-	Kernels string `setting:"kernels" help:"the instruction set of the CPU kernels" choices:"auto,avx512,avx2,go"`
+	Kernels string `setting:"kernels" for:"training" help:"the instruction set of the training kernels" choices:"auto,avx512,avx2,go"`
 }
 
 var _ core.Device = Device{}

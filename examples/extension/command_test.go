@@ -28,15 +28,20 @@ func mypde(t *testing.T, out, line string) (code int, stdout, stderr string) {
 func TestKnownAnswers(t *testing.T) {
 	const insulated = " --set boundary.xmin={neumann=0} --set equation.f=25+(25+pi^2)*cos(pi*x) --set exact.u=1+cos(pi*x)"
 	for line, most := range map[string]float64{
-		"wendland --set solver.epochs=30":                        1e-2,
-		"wendland --set solver.epochs=30 --sparsifier strongest": 1e-2,
-		"lbfgs --threads 1":                                      1e-2,
-		"lbfgs --set solver.iterations=80 --basis wendland":      1e-1,
-		"reaction": 1e-5,
-		"reaction --set m=30 --set solver.scale=0.02":         1e-4,
-		"reaction --method adam --set solver.epochs=60":       1e-2,
-		"reaction --method lbfgs --set solver.iterations=200": 1e-2,
-		"reaction" + insulated:                                1e-4, // c holds u, so the data need not balance
+		"wendland --set solver.epochs=30":                                1e-2,
+		"wendland --set solver.epochs=30 --sparsifier strongest":         1e-2,
+		"lbfgs --threads 1":                                              1e-2,
+		"lbfgs --set solver.iterations=80 --basis wendland":              1e-1,
+		"gravity --tol 1e-7":                                             1e-7,
+		"gravity --tol 1e-5 --set equation.a=[[3,0],[0,3]]":              1e-5,
+		"gravity --method lsq":                                           1e-3,
+		"gravity --sparsifier budget --tol 1e-2 --set solver.effort=0.5": 1e-2,
+		"reaction --formulation mixed":                                   1e-5,
+		"reaction":                                                       1e-5,
+		"reaction --set m=30 --set solver.scale=0.02":                    1e-4,
+		"reaction --method adam --set solver.epochs=60":                  1e-2,
+		"reaction --method lbfgs --set solver.iterations=200":            1e-2,
+		"reaction" + insulated:                                           1e-4, // c holds u, so the data need not balance
 	} {
 		code, stdout, stderr := mypde(t, t.TempDir(), "solve "+line)
 		var report struct {
@@ -50,8 +55,8 @@ func TestKnownAnswers(t *testing.T) {
 		if t.Logf("%s: %.2g", line, report.Error.U); !(report.Error.U < most) {
 			t.Errorf("%s: the error is %g, above %g", line, report.Error.U, most)
 		}
-		if bounded := report.Bound != nil; bounded == strings.HasPrefix(line, "reaction") {
-			t.Errorf("%s: the bound is %v, and it holds just for the mixed system", line, report.Bound)
+		if bounded := report.Bound != nil; bounded == (strings.HasPrefix(line, "reaction") && !strings.HasSuffix(line, "mixed")) {
+			t.Errorf("%s: the bound is %v, and it holds just for a weak form", line, report.Bound)
 		}
 	}
 }
@@ -83,7 +88,7 @@ func TestRefusalsSayWhatToDo(t *testing.T) {
 		"reaction --sparsifier strongest":                    "use --method adam",
 		"reaction --set equation.c=x-0.5":                    "must not be negative",
 		"reaction --set m=0 --set boundary.xmin={neumann=0}": "use the formulation mixed",
-		"reaction --set solver.formulation=mixed":            "equation.c: the formulation reads no such field",
+		"gravity --check":                                    "the reference solver knows only",
 		"wendland --sparsifier budget":                       "use --basis gaussian",
 		"lbfgs --sparsifier l1":                              "use --sparsifier none",
 		"lbfgs --tol 1e-3":                                   "--sparsifier budget",

@@ -25,3 +25,15 @@ func TestReactionConforms(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestGravityConforms(t *testing.T) {
+	problem, err := pde.Load("problems/gravity.toml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	alongX := core.Func(func(x []float64) float64 { return -1.5 * math.Sin(math.Pi*x[0]) * math.Cos(math.Pi*x[1]) })
+	alongY := core.Func(func(x []float64) float64 { return 1.5 * math.Cos(math.Pi*x[0]) * math.Sin(math.Pi*x[1]) })
+	if err := coretest.Formulation(&Gravity{}, &problem.Problem, problem.Exact, alongX, alongY); err != nil {
+		t.Error(err)
+	}
+}

@@ -109,6 +109,25 @@ func manufactured(random *rand.Rand, dim int) known {
 	return known{name: fmt.Sprintf("manufactured %dD", dim), problem: p, truth: truth}
 }
 
+// withReaction adds cu to a problem whose truth is known, with a c from far below to far above the diffusion.
+func withReaction(random *rand.Rand, k known) known {
+	box, a, f := k.problem.Domain, k.problem.Equation["a"][0].(core.Func), k.problem.Equation["f"][0].(core.Func)
+	logC, unit := randomWaves(random, box, 2, 2, 1), logUniform(random, 0.01, 1e5)*a(box.Min)/math.Pow(box.Length(0), 2)
+	c := func(x []float64) float64 { v, _, _ := logC.at(x); return unit * math.Exp(v) }
+	k.problem.Equation["c"] = core.Coefficient{core.Func(c)}
+	k.problem.Equation["f"] = core.Coefficient{core.Func(func(x []float64) float64 { u, _ := k.truth(x); return f(x) + c(x)*u })}
+	k.name += " with reaction"
+	return k
+}
+
+// boundaryLayer has layers of width 1/√c at its ends, which no field shows.
+func boundaryLayer(random *rand.Rand) known {
+	c := logUniform(random, 1e2, 1e8)
+	p := withDirichlet(core.UnitBox(1), core.Constant(1), core.Func(func(x []float64) float64 { return c * math.Sin(5*x[0]) }), core.Constant(0.3))
+	p.Equation["c"] = core.Coefficient{core.Constant(c)}
+	return known{name: "boundary layer", problem: p}
+}
+
 // medium is a 1D problem with a random coefficient, smooth or in layers.
 func medium(random *rand.Rand, layered bool) known {
 	box := core.UnitBox(1)
@@ -243,6 +262,9 @@ func knownProblems(seed uint64) []known {
 	add(10, 1e-7, func() known { return medium(random, false) })
 	add(8, 1e-4, func() known { return medium(random, true) })
 	add(3, 2e-3, func() known { return inclusion(random) })
+	add(4, 1e-7, func() known { return withReaction(random, manufactured(random, 1)) })
+	add(4, 1e-6, func() known { return withReaction(random, manufactured(random, 2)) })
+	add(4, 1e-6, func() known { return boundaryLayer(random) })
 	return list
 }
 
@@ -277,10 +299,17 @@ func trueErrors(t *testing.T, k known, s *core.Solution) (errors core.Accuracy, 
 	if err != nil {
 		t.Fatal(err)
 	}
+	c := make([]float64, len(a))
+	if reaction := k.problem.Equation["c"]; reaction != nil {
+		if c, err = core.Sample(reaction[0], x); err != nil {
+			t.Fatal(err)
+		}
+	}
 	got, mean := s.At(0, x), stat.Mean(want[0], nil)
 	var miss, size [3]float64 // of u, its gradient and the energy
 	for i := range a {
 		miss[0], size[0] = miss[0]+math.Pow(got[0][i]-want[0][i], 2), size[0]+math.Pow(want[0][i]-mean, 2)
+		miss[2], size[2] = miss[2]+c[i]*math.Pow(got[0][i]-want[0][i], 2), size[2]+c[i]*want[0][i]*want[0][i]
 		for d := 1; d <= dim; d++ {
 			e, g := math.Pow(got[d][i]-want[d][i], 2), math.Pow(want[d][i], 2)
 			miss[1], size[1], miss[2], size[2] = miss[1]+e, size[1]+g, miss[2]+a[i]*e, size[2]+a[i]*g

@@ -92,7 +92,7 @@ func TestTheBoundHoldsForAdam(t *testing.T) {
 		t.Skip("it is a long training")
 	}
 	for _, k := range knownProblems(*honestySeed) {
-		if !strings.HasPrefix(k.name, "singular") && !strings.HasPrefix(k.name, "kink") && !strings.HasPrefix(k.name, "large") {
+		if !strings.HasPrefix(k.name, "singular") && !strings.HasPrefix(k.name, "kink") && !strings.HasPrefix(k.name, "large") && k.name != "boundary layer" {
 			continue
 		}
 		for _, epochs := range []string{"3", "40"} {
@@ -107,7 +107,7 @@ func TestTheBoundHoldsForAdam(t *testing.T) {
 				bound = *b
 			}
 			t.Logf("%s after %s epochs: error %.2g, bound %.2g", k.name, epochs, energy, bound)
-			if bound < energy || epochs == "40" && bound > 30*energy || result.Report.Estimate != nil {
+			if bound < energy || epochs == "40" && k.name != "boundary layer" && bound > 30*energy || result.Report.Estimate != nil {
 				t.Errorf("%s after %s epochs: the energy error is %g and its bound %g", k.name, epochs, energy, bound)
 			}
 		}

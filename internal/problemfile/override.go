@@ -41,7 +41,8 @@ func (d *document) override(text string) error {
 			table[part], d.places[dotted] = tomlTable{}, place
 		}
 		var ok bool
-		if table, ok = table[part].(tomlTable); !ok {
+		table, ok = table[part].(tomlTable)
+		if !ok {
 			return core.Invalid("", "--set %s: %s is not a table, so it has no keys", key, dotted)
 		}
 	}

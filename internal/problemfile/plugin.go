@@ -76,12 +76,14 @@ func (l *loader) pluginValue(e entry, kind core.SettingType) (value plugins.Valu
 	var ok bool
 	switch kind {
 	case core.BoolSetting:
-		if value.Flag, ok = e.value.(bool); !ok {
+		value.Flag, ok = e.value.(bool)
+		if !ok {
 			err = errors.New("must be true or false")
 		}
 		return value, err
 	case core.TextSetting:
-		if value.Text, ok = e.value.(string); !ok {
+		value.Text, ok = e.value.(string)
+		if !ok {
 			return value, errors.New("must be a text in quotes")
 		}
 		return value, textfile.Legible(value.Text)

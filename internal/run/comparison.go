@@ -7,6 +7,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/format/modelfile"
+	"github.com/pde/pde/internal/galerkin/equation"
 	"github.com/pde/pde/internal/support/number"
 	"github.com/pde/pde/reference"
 )
@@ -28,7 +29,7 @@ type comparison struct {
 func newComparison(ctx context.Context, p *plan, run *core.Run, options Options) (c comparison, err error) {
 	c.problem, c.references, c.fingerprint = run.Problem, options.References, p.problem.Fingerprint
 	if options.Check {
-		if err := reference.Accepts(c.problem); err != nil {
+		if err := checkReferenceApplies(run); err != nil {
 			return c, err
 		}
 		c.solver = &reference.Options{Scale: run.Scale, Memory: run.Memory}
@@ -41,6 +42,22 @@ func newComparison(ctx context.Context, p *plan, run *core.Run, options Options)
 		c.exact, err = reference.FromExact(ctx, c.problem, p.problem.Exact)
 	}
 	return c, err
+}
+
+// checkReferenceApplies refuses a run whose equation may not be the one that the reference solver takes its fields for.
+// A formulation without a weak form is trusted while it reads only a and f.
+func checkReferenceApplies(run *core.Run) error {
+	if err := reference.Accepts(run.Problem); err != nil {
+		return err
+	}
+	e, err := equation.Of(run)
+	if err != nil {
+		return err
+	}
+	if e == nil && run.Problem.Equation["c"] != nil || e != nil && !e.Plain(run.Problem) {
+		return core.Invalid("solver.formulation", "the reference solver knows only −div(a∇u) + cu = f, and %s does not state that as its weak form; give an exact solution instead", run.Formulation.Name())
+	}
+	return nil
 }
 
 // Measurement holds the errors of a solution, all finite, with what they were measured against.

@@ -2,11 +2,14 @@ package run
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"reflect"
 	"slices"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/accuracy/bound"
+	"github.com/pde/pde/internal/galerkin/equation"
 	"github.com/pde/pde/optimizers"
 
 	// The shipped components register themselves.
@@ -47,7 +50,7 @@ func (p *plan) choose(given Options) error {
 	if g.Recipe == recipePaper {
 		method = paperMethod
 	}
-	job.Yardstick = optimizers.Lattice{}
+	job.Yardstick, job.Certify = optimizers.Lattice{}, certify
 	var errs [5]error
 	job.Optimizer, errs[0] = component(core.Optimizers, given.Optimizer, "method", &g.Method, method)
 	job.Basis, errs[1] = component(core.Bases, given.Basis, "basis", &g.Basis, defaultBasis)
@@ -61,6 +64,15 @@ func (p *plan) choose(given Options) error {
 		return core.Invalid("solver.recipe", "the paper's recipe is for the method %q, not %q", paperMethod, g.Method)
 	}
 	return nil
+}
+
+// certify bounds the error of a solution of any weak form.
+func certify(ctx context.Context, run *core.Run, solution *core.Solution) (*core.Certificate, error) {
+	e, err := equation.Of(run)
+	if err != nil {
+		return nil, err
+	}
+	return bound.Certify(ctx, e, solution)
 }
 
 // component returns a copy of the value if there is one, or else the named component, and sets the name to match.

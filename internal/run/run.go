@@ -39,8 +39,7 @@ type Result struct {
 	Outcome *core.Outcome
 	Seconds float64 // across resumptions, without the comparison
 
-	Settings []core.Setting // those that had a value
-	Chosen   []string       // the keys of those that were left unset
+	Settings UsedSettings
 
 	Exact     *Measurement // against the exact solution; nil if there is none
 	Reference *Measurement // against the reference solver; nil if it did not run
@@ -92,8 +91,7 @@ func (p *plan) solve(ctx context.Context, run *core.Run, checkpoints *checkpoint
 	if err != nil {
 		return nil, p.problem.Locate(checkpoints.explain(ctx, err))
 	}
-	result := &Result{Outcome: outcome}
-	result.Settings, result.Chosen = p.used(run)
+	result := &Result{Outcome: outcome, Settings: p.used(run)}
 	result.Seconds = checkpoints.earlierSeconds + time.Since(began).Seconds()
 	if outcome.Shortfall == "" {
 		result.SpentCheckpoint = checkpoints.own()

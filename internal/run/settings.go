@@ -26,7 +26,7 @@ const maxThreads = 1024
 type general struct {
 	Method      string  `setting:"method" help:"the optimizer; the key optimizer means the same"`
 	Basis       string  `setting:"basis" help:"the radial profile"`
-	Formulation string  `setting:"formulation" help:"how the equation becomes a loss"`
+	Formulation string  `setting:"formulation" help:"the equation, as residuals and as a weak form"`
 	Sparsifier  string  `setting:"sparsifier" help:"what makes the u network small"`
 	Device      string  `setting:"device" help:"where the sums are computed"`
 	Recipe      string  `setting:"recipe" help:"paper fills the keys left unset with the published values" choices:"default,paper"`
@@ -54,6 +54,7 @@ type plan struct {
 	problem *problemfile.Problem
 	general general
 	job     core.Job
+	typed   map[string]string // the keys of [solver] that the user gave
 }
 
 func newPlan(problem *problemfile.Problem, options Options) (*plan, error) {
@@ -62,6 +63,7 @@ func newPlan(problem *problemfile.Problem, options Options) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.typed = texts
 	if err := p.configure(&p.general, texts); err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/sparsifiers"
 )
 
 // given lists the settings as they stand before the components have chosen any.
@@ -17,8 +18,14 @@ func (p *plan) given() []core.Setting {
 	return list
 }
 
-// used lists the settings that had a value in a finished run, and the keys of those that the run chose itself.
-func (p *plan) used(run *core.Run) (settings []core.Setting, chosen []string) {
+// UsedSettings is what became of the settings in a finished run.
+type UsedSettings struct {
+	Read    []core.Setting // those that had a value, and that the run read
+	Chosen  []string       // the keys of those that were left unset
+	Ignored []string       // the keys that the user set, and that the run did not read
+}
+
+func (p *plan) used(run *core.Run) (used UsedSettings) {
 	given, general := SettingValues(p.given()), p.general
 	general.Scale, general.Tol = cmp.Or(general.Scale, finestScale(run)), run.Tolerance.U
 	listed := map[string]bool{}
@@ -26,12 +33,31 @@ func (p *plan) used(run *core.Run) (settings []core.Setting, chosen []string) {
 		if setting.Value == "" || listed[setting.Key] {
 			continue
 		}
-		settings, listed[setting.Key] = append(settings, setting), true
+		listed[setting.Key] = true
+		if !p.reads(setting) {
+			if _, typed := p.typed[setting.Key]; typed {
+				used.Ignored = append(used.Ignored, setting.Key)
+			}
+			continue
+		}
+		used.Read = append(used.Read, setting)
 		if given[setting.Key] == "" {
-			chosen = append(chosen, setting.Key)
+			used.Chosen = append(used.Chosen, setting.Key)
 		}
 	}
-	return settings, chosen
+	return used
+}
+
+// reads reports whether the plan's components may read a setting. A solve of the weak form trains nothing, and draws
+// random numbers only if a sparsifier does.
+func (p *plan) reads(setting core.Setting) bool {
+	if _, weak := core.As[core.WeakSolver](p.job.Optimizer); !weak {
+		return true
+	}
+	if _, idle := p.job.Sparsifier.(sparsifiers.None); idle && setting.Key == "seed" {
+		return false
+	}
+	return !setting.Training
 }
 
 // finestScale returns the shortest length that probing found along any axis.

@@ -12,8 +12,8 @@ func (p *plan) openStart(options Options) (err error) {
 	if options.Start == nil && p.general.Start == "" {
 		return nil
 	}
-	if _, ok := p.job.Optimizer.(core.WarmStarter); !ok {
-		return core.Invalid(key, "the method %q cannot start from a model; use --method adam, or --method lsq", p.general.Method)
+	if err := core.CheckWarmStart(p.job.Optimizer); err != nil {
+		return err
 	}
 	if options.Start != nil {
 		p.job.Start, p.general.Start = options.Start, ""

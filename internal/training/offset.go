@@ -45,7 +45,7 @@ var mostNodes = [core.MaxDim]float64{1 << 20, 2048, 192}
 
 // Centred shifts the first network so that u has the mean zero, if the system leaves a constant open.
 func Centred(run *core.Run, networks []core.Network) []core.Network {
-	if system, ok := run.System.(core.FloatingSystem); !ok || !system.Floats() {
+	if system, ok := core.As[core.FloatingSystem](run.System); !ok || !system.Floats() {
 		return networks
 	}
 	var nodes, weights core.Grid

@@ -92,7 +92,7 @@ func templateNames() (names []string) {
 }
 
 func listableNames() []string {
-	return slices.Concat(described(pde.Components()), pde.PluginNames(), []string{"solver", pluginKind})
+	return slices.Concat(described(pde.Components()), pde.PluginNames(), []string{"solver", combinationsName, pluginKind})
 }
 
 // solverKeys offers the dotted keys of [solver], up to the equals sign.

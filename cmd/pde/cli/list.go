@@ -19,16 +19,25 @@ import (
 func listCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "list [NAME]",
-		Short:   "List the components and plugins, or the settings of one",
+		Short:   "List the components, what works together and the plugins, or the settings of one",
 		Example: "  pde list\n  pde list adam\n  pde list solver\n  pde list plugin",
 		Args:    cobra.MaximumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			w := tabwriter.NewWriter(command.OutOrStdout(), 0, 0, 2, ' ', 0)
-			if len(args) == 0 {
+			switch ctx := command.Context(); {
+			case len(args) == 0:
 				listComponents(w)
-				listPlugins(w, pde.Plugins(command.Context(), pde.PluginNames()...))
-			} else if err := listSettings(command.Context(), w, args[0]); err != nil {
-				return err
+				listCombinations(w, pde.Combinations(ctx))
+				fmt.Fprintln(w, "'pde list combinations' gives the reasons, 'pde list NAME' a component's settings,\nand 'pde list solver' the general ones.")
+				listPlugins(w, pde.Plugins(ctx, pde.PluginNames()...))
+			case args[0] == combinationsName:
+				combinations := pde.Combinations(ctx)
+				listCombinations(w, combinations)
+				listRefusals(w, combinations)
+			default:
+				if err := listSettings(ctx, w, args[0]); err != nil {
+					return err
+				}
 			}
 			return w.Flush()
 		},
@@ -39,7 +48,7 @@ func listComponents(w io.Writer) {
 	for _, d := range pde.Components() {
 		fmt.Fprintf(w, "%s\t%s\t%s\n", d.Kind, d.Name, d.Summary)
 	}
-	fmt.Fprintln(w, "\n'pde list NAME' shows a component's settings, and 'pde list solver' the general ones.")
+	fmt.Fprintln(w)
 }
 
 // listSettings describes the components and plugins that have a name or are of a kind.

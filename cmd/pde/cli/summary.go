@@ -29,8 +29,9 @@ func writeSummary(w io.Writer, result *pde.Result, dir string) error {
 		problem = append(problem, fmt.Sprintf("%s = %g", name, r.Settings.Parameters[name]))
 	}
 	s.add("problem", problem...)
-	s.add("solver", settingList(r.Settings, "method", "basis", "sparsifier", "recipe", "seed", "threads")...)
+	s.add("solver", settingList(r.Settings, "method", "basis", "formulation", "sparsifier", "recipe", "seed", "threads")...)
 	s.add("chosen", chosenList(r)...)
+	s.add("ignored", r.Ignored...)
 
 	effort := []string{formatSeconds(r.Seconds)}
 	if r.Epochs > 0 {
@@ -99,7 +100,9 @@ func settingList(settings pde.Settings, keys ...string) []string {
 		if x, err := strconv.ParseFloat(value, 64); err == nil && strings.Contains(value, ".") {
 			value = fmt.Sprintf("%.3g", x)
 		}
-		list = append(list, key+" "+value)
+		if value != "" {
+			list = append(list, key+" "+value)
+		}
 	}
 	return list
 }

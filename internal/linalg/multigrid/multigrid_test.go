@@ -36,7 +36,8 @@ func newNetwork(shape []int, grounded int, a medium) network {
 				w.ground[i] += 2 * here
 			}
 			w.links[k][i] = math.NaN() // must be ignored
-			if at[k]++; at[k] < shape[k] {
+			at[k]++
+			if at[k] < shape[k] {
 				w.links[k][i] = 2 / (1/here + 1/a(k, at))
 			}
 		})

@@ -1,8 +1,10 @@
 package endtoend_test
 
 import (
+	"go/ast"
 	"go/parser"
 	"go/token"
+	"go/types"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -117,4 +119,35 @@ func TestTheTopLevelIsSmall(t *testing.T) {
 	if len(sources) == 0 || len(sources) > mostSources {
 		t.Errorf("the top level has the source files %v; want 1 to %d", sources, mostSources)
 	}
+}
+
+// A condition may declare, and may set the error that it tests. Any other assignment gets a line of its own.
+func TestNoConditionHidesAnAssignment(t *testing.T) {
+	files := token.NewFileSet()
+	err := filepath.WalkDir(moduleRoot, func(path string, _ fs.DirEntry, err error) error {
+		if err != nil || !strings.HasSuffix(path, ".go") {
+			return err
+		}
+		file, err := parser.ParseFile(files, path, nil, parser.ParseComments)
+		if err != nil || ast.IsGenerated(file) {
+			return err
+		}
+		for node := range ast.Preorder(file) {
+			if condition, ok := node.(*ast.IfStmt); ok && hidesAssignment(condition.Init) {
+				t.Errorf("%v assigns in a condition", files.Position(node.Pos()))
+			}
+		}
+		return nil
+	})
+	mustSucceed(t, err)
+}
+
+func hidesAssignment(init ast.Stmt) bool {
+	switch s := init.(type) {
+	case *ast.IncDecStmt:
+		return true
+	case *ast.AssignStmt:
+		return s.Tok != token.DEFINE && !strings.Contains(strings.ToLower(types.ExprString(s.Lhs[len(s.Lhs)-1])), "err")
+	}
+	return false
 }

@@ -42,7 +42,7 @@ const globalSurplus = 5
 
 // KeptRBFs returns the size to which u's network can be pruned and still give about three digits.
 func KeptRBFs(run *core.Run) int {
-	count := counts[run.Problem.Domain.Dim()-1].keptRBFs.at(finestCells(run))
+	count := counts[len(run.Survey.Periods)-1].keptRBFs.at(finestCells(run))
 	if _, local := run.Basis.(core.LocalBasis); !local {
 		count *= globalSurplus
 	}

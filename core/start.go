@@ -13,7 +13,8 @@ type WarmStarter interface {
 }
 
 // StartNetworks returns the networks of [Job.Start], scattered and in the scaled terms of [Unknown], or nil if
-// there is none. A model of another domain, basis or set of unknowns is an [InputError].
+// there is none. Networks after those of the unknowns, such as a flux, are left out. A model of another domain or
+// basis, or that lacks an unknown, is an [InputError].
 func (r *Run) StartNetworks() ([]Network, error) {
 	if r.Start == nil {
 		return nil, nil
@@ -54,16 +55,16 @@ func (r *Run) checkStart() error {
 	for _, unknown := range r.System.Unknowns() {
 		names = append(names, unknown.Name)
 	}
-	if !slices.Equal(start.Names, names) {
+	if !slices.Equal(start.Names[:min(len(names), len(start.Names))], names) {
 		return Invalid(key, "the model has networks for %s, and the formulation %q needs %s",
 			strings.Join(start.Names, ", "), r.Formulation.Name(), strings.Join(names, ", "))
 	}
 	for i, n := range start.Networks {
 		if err := n.Validate(); err != nil {
-			return Invalid(key, "in the network of %s, %w", names[i], err)
+			return Invalid(key, "in the network of %s, %w", start.Names[i], err)
 		}
 		if n.Dim() != domain.Dim() {
-			return Invalid(key, "the network of %s is %dD and the problem %dD", names[i], n.Dim(), domain.Dim())
+			return Invalid(key, "the network of %s is %dD and the problem %dD", start.Names[i], n.Dim(), domain.Dim())
 		}
 	}
 	return nil

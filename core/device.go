@@ -54,6 +54,7 @@ type Span struct{ Start, End int }
 type Trainer interface {
 	// Gradient differentiates Σ penalties[r]·means[r] and keeps the result. It sets means[r] to the mean square of
 	// residual r, numbered as by [Loss.Penalties], over batch, which has a span for each set. An empty span gives 0.
+	// A penalty may be negative.
 	Gradient(batch []Span, penalties, means []float64) error
 	// Update moves the networks by the last gradient, one rule for each network.
 	Update(rules []Update) error

@@ -34,7 +34,7 @@ type Unknown struct {
 // Residual is r = Σ Terms − Target at a batch of points. It adds Penalty·mean((r/Unit)²) to the loss.
 type Residual struct {
 	Name    string
-	Penalty float64
+	Penalty float64 // positive, except in an [EnergySystem]
 	Unit    float64 // a typical size of the terms; 0 means 1
 	Terms   []Term
 	Target  []float64 // one value a point; nil means 0

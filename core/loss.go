@@ -15,6 +15,14 @@ type FloatingSystem interface {
 	Floats() bool
 }
 
+// EnergySystem is a System whose loss is an energy, which the solution minimises. Some penalties are negative, so the
+// loss may be too, and it does not vanish at the solution. Each penalty holds the measure of its set of points.
+type EnergySystem interface {
+	System
+	// IsEnergy marks the property.
+	IsEnergy()
+}
+
 // Loss samples the run's system at points of the unit box: sets[0] in the interior and sets[1+face] on each face.
 func (r *Run) Loss(sets []Points) (Loss, error) {
 	domain := r.Problem.Domain

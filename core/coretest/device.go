@@ -11,8 +11,8 @@ import (
 
 // Device checks a device with a basis, in every dimension and with one thread and with three. It compares the
 // means, gradients and updates with sums over all pairs in double precision, allowing for single precision and
-// for the cut-off. It also checks reordering, resizing, that a state which is read and written back continues
-// bit for bit, that NaN reaches the means, and that misuse is refused.
+// for the cut-off. It also checks negative penalties, reordering, resizing, that a state which is read and written
+// back continues bit for bit, that NaN reaches the means, and that misuse is refused.
 func Device(device core.Device, basis core.Basis) error {
 	for _, threads := range []int{1, 3} {
 		for dim := 1; dim <= core.MaxDim; dim++ {

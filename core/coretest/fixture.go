@@ -85,8 +85,10 @@ func (f fixture) loss(interior int) core.Loss {
 	mixed = append(mixed, []core.Term{{Unknown: 1, Derivative: 1}, {Unknown: 2, Derivative: f.dim}, {Unknown: 1}})
 	face := set(83, []core.Term{{}})
 	clear(face.Points[0])
+	inside := set(interior, mixed...)
+	inside.Residuals[f.dim].Penalty *= -1 // as in an energy
 	return core.Loss{
-		set(interior, mixed...),
+		inside,
 		face,
 		set(1, []core.Term{{Unknown: 1}}, nil),
 		set(150, []core.Term{{Derivative: min(2, f.dim)}, {Unknown: 2, Derivative: 1}}, []core.Term{{Unknown: 2, Derivative: f.dim}}),

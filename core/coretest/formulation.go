@@ -17,7 +17,8 @@ import (
 //
 // It checks that the unknowns and terms are well formed and depend neither on the batch nor on earlier calls, that the
 // residuals vanish for the exact unknowns, that the gradient of the loss agrees with finite differences, and that
-// the system is a [core.FloatingSystem] just when a constant in u is left open.
+// the system is a [core.FloatingSystem] just when a constant in u is left open. For a [core.EnergySystem] it is the
+// first variation that must vanish, for changes that are zero on Dirichlet faces, and the second must be positive.
 func Formulation(formulation core.Formulation, problem *core.Problem, exact ...core.Field) error {
 	if formulation.Name() == "" {
 		return errors.New("the formulation has no name")
@@ -92,8 +93,8 @@ func (b bound) checkTerms() error {
 	used := make([]bool, len(b.exact))
 	for _, set := range loss {
 		for _, r := range set.Residuals {
-			if !(r.Penalty > 0) || !number.Finite(r.Penalty) {
-				return fmt.Errorf("the residual %q has the penalty %g; it must be positive", r.Name, r.Penalty)
+			if !(r.Penalty > 0 || r.Penalty < 0 && b.isEnergy()) || !number.Finite(r.Penalty) {
+				return fmt.Errorf("the residual %q has the penalty %g; it must be positive, or in an energy not zero", r.Name, r.Penalty)
 			}
 			sound := number.Finite(r.Target...)
 			for _, t := range r.Terms {
@@ -150,6 +151,9 @@ func value(r core.Residual, jets []core.Jet, point int) (sum, size float64) {
 }
 
 func (b bound) checkExact() error {
+	if b.isEnergy() {
+		return b.checkVariations()
+	}
 	for set, unit := range b.sets {
 		residuals, err := b.residuals(set, unit)
 		if err != nil {
@@ -208,10 +212,17 @@ func (b bound) checkLevel() error {
 	}
 	held := false
 	for _, set := range loss {
-		for _, r := range set.Residuals {
-			for i := range set.Points.Len() {
-				held = held || slices.ContainsFunc(r.Terms, func(t core.Term) bool { return t.Unknown == 0 && t.Derivative == 0 && t.Coefficient(i) != 0 })
+		for i := range set.Points.Len() {
+			var curvature, size float64 // of the loss, as a constant is added to u
+			for _, r := range set.Residuals {
+				for _, t := range r.Terms {
+					if t.Unknown == 0 && t.Derivative == 0 {
+						part := r.Penalty * t.Coefficient(i) * t.Coefficient(i)
+						curvature, size = curvature+part, size+math.Abs(part)
+					}
+				}
 			}
+			held = held || curvature > 1e-12*size
 		}
 	}
 	system, ok := core.As[core.FloatingSystem](b.System)
@@ -250,7 +261,7 @@ func (b bound) checkDerivatives() error {
 			if err := errors.Join(errAbove, errBelow); err != nil {
 				return err
 			}
-			if got, want := gradient[i].Arrays()[a][0], (above-below)/(2*h); !near(got, want, 1e-6*(math.Abs(want)+above)) {
+			if got, want := gradient[i].Arrays()[a][0], (above-below)/(2*h); !near(got, want, 1e-6*(math.Abs(want)+math.Abs(above))) {
 				return fmt.Errorf("a derivative of the loss in the network of %s is %g, but finite differences give %g", b.System.Unknowns()[i].Name, got, want)
 			}
 		}

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/formulations"
 )
@@ -104,4 +106,81 @@ func TestFormulationFindsFaults(t *testing.T) {
 	expect("1 exact fields", Formulation(&spoilt{}, problem, exact[0]))
 	problem, exact = manufactured(1, core.Neumann)
 	expect("does not say that it floats", Formulation(&spoilt{}, problem, exact...))
+}
+
+// reacting is the energy with a term cu.
+type reacting struct{ formulations.Ritz }
+
+func (r *reacting) Fields() []core.FieldSpec {
+	return append(r.Ritz.Fields(), core.FieldSpec{Name: "c"})
+}
+
+func TestRitzConforms(t *testing.T) {
+	for dim := 1; dim <= core.MaxDim; dim++ {
+		for _, kinds := range [][]core.ConditionKind{{core.Robin, core.Dirichlet, core.Neumann}, {core.Neumann}} {
+			problem, exact := manufactured(dim, kinds...)
+			if err := Formulation(&formulations.Ritz{}, problem, exact[0]); err != nil {
+				t.Errorf("%dD, %v: %v", dim, kinds, err)
+			}
+			f, u := problem.Equation["f"][0].(core.Func), exact[0].(core.Func)
+			problem.Equation["c"] = core.Coefficient{core.Func(func(x []float64) float64 { return x[0] })}
+			problem.Equation["f"] = core.Coefficient{core.Func(func(x []float64) float64 { return f(x) + x[0]*u(x) })}
+			if err := Formulation(&reacting{}, problem, u); err != nil {
+				t.Errorf("%dD, %v, with c: %v", dim, kinds, err)
+			}
+		}
+	}
+}
+
+// For u = xy and a = [[3, 1], [1, 2]], f = −2.
+func TestRitzConformsWithATensor(t *testing.T) {
+	type c = core.Constant
+	u := core.Func(func(x []float64) float64 { return x[0] * x[1] })
+	held, outflow := core.Condition{Kind: core.Dirichlet, Value: u}, core.Func(func(x []float64) float64 { return 3*x[1] + x[0] })
+	problem := &core.Problem{
+		Domain:   core.Box{Min: []float64{1, 2}, Max: []float64{3, 7}},
+		Equation: map[string]core.Coefficient{"a": {c(3), c(1), c(1), c(2)}, "f": {c(-2)}},
+		Boundary: []core.Condition{held, {Kind: core.Neumann, Value: outflow}, held, held},
+	}
+	if err := Formulation(&formulations.Ritz{}, problem, u); err != nil {
+		t.Error(err)
+	}
+}
+
+// spoiltEnergy is the energy with a change to the residuals of each face.
+type spoiltEnergy struct {
+	formulations.Ritz
+	core.EnergySystem
+	change func(*core.Residual)
+}
+
+func (s *spoiltEnergy) Bind(ctx context.Context, run *core.Run) (core.System, error) {
+	system, err := s.Ritz.Bind(ctx, run)
+	s.EnergySystem, _ = system.(core.EnergySystem)
+	return s, err
+}
+
+func (s *spoiltEnergy) Boundary(face core.Face, points core.Points) ([]core.Residual, error) {
+	residuals, err := s.EnergySystem.Boundary(face, points)
+	for i := range residuals {
+		s.change(&residuals[i])
+	}
+	return residuals, err
+}
+
+func TestFormulationFindsFaultsOfAnEnergy(t *testing.T) {
+	problem, exact := manufactured(1, core.Dirichlet, core.Robin)
+	for want, change := range map[string]func(*core.Residual){
+		"first variation": func(r *core.Residual) { r.Penalty *= 1.001 },
+		"no minimum":      func(r *core.Residual) { r.Penalty *= -1e3 },
+		"penalty on xmin": func(r *core.Residual) {
+			if r.Name == "xmin" {
+				floats.AddConst(0.01, r.Target)
+			}
+		},
+	} {
+		if err := Formulation(&spoiltEnergy{change: change}, problem, exact[0]); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
 }

@@ -43,6 +43,7 @@ func (l *L1) Start(_ context.Context, run *core.Run, search core.Search) (core.P
 		return nil, core.Invalid("solver.keep", "subgradient shrinkage leaves the count to lambda3; set solver.shrinkage = \"proximal\" to aim at one")
 	}
 	p := &l1Pruner{L1: *l, search: prunable, warm: run.Start != nil}
+	_, p.energy = run.System.(core.EnergySystem)
 	p.chooseSettings(run)
 	if end := min(p.SparseEpochs, prunable.Steps()); l.Keep != 0 && p.CheckEvery >= end {
 		return nil, core.Invalid("solver.keep", "cannot be reached: pruning ends at epoch %d, and the first check is at %d; raise epochs and sparse_epochs, or lower check_every", end, p.CheckEvery)
@@ -63,6 +64,7 @@ type l1Pruner struct {
 	L1
 	search core.PrunableSearch
 	warm   bool // the search began from a model, which is not shrunk unless it is to lose RBFs
+	energy bool // the loss is an energy
 
 	recorded   float64 // the loss at the last check
 	threshold  float64 // the absolute gate lets the penalty act while the loss is below this
@@ -93,6 +95,9 @@ func (p *l1Pruner) chooseSettings(run *core.Run) {
 // AfterStep is steps 4.2 and 4.4 to 4.6 of Algorithm 1.
 func (p *l1Pruner) AfterStep(_ context.Context, progress core.Progress) error {
 	epoch := progress.Step
+	if p.energy {
+		progress.Misfit = progress.Loss // without their signs, its squares need not fall
+	}
 	if epoch%p.CheckEvery == 0 {
 		if p.openedAt == 0 && p.levelled(progress) {
 			p.openedAt, p.openedWith, p.threshold = epoch, float64(progress.RBFs), progress.Misfit+p.Tol1
@@ -118,7 +123,7 @@ func (p *l1Pruner) levelled(progress core.Progress) bool {
 	if p.Gate == "absolute" {
 		return change < p.Tol1
 	}
-	return change < p.Tol1*progress.Misfit || 3*progress.Step >= min(p.SparseEpochs, p.search.Steps())
+	return change < p.Tol1*math.Abs(progress.Misfit) || 3*progress.Step >= min(p.SparseEpochs, p.search.Steps())
 }
 
 func (p *l1Pruner) prune(epoch int) error {

@@ -1,10 +1,6 @@
 package training
 
-import (
-	"slices"
-
-	"github.com/pde/pde/core"
-)
+import "slices"
 
 // choose gives a setting a value, unless it has one.
 func choose[T comparable](setting *T, value T) {
@@ -17,8 +13,6 @@ func choose[T comparable](setting *T, value T) {
 const (
 	batchesAnEpoch = 32
 	samplesAnRBF   = 4 // at least, however small the batch
-	// pointBudget is the number of samples that training visits, where that gives a usual number of epochs.
-	pointBudget = 4.5e7
 
 	localRate  = 0.4  // the first steps carry an RBF across a good part of its width
 	globalRate = 0.02 // without a cut-off every RBF pulls on every other
@@ -27,29 +21,17 @@ const (
 
 // chooseSettings fills in what the user left unset.
 func (p *Plan) chooseSettings() {
-	rules := counts[p.dim-1]
 	p.RBFs, p.FluxRBFs, p.ShapeMax = p.initialiser.RBFs, p.initialiser.FluxRBFs, p.initialiser.ShapeMax
 	choose(&p.Init, "multiscale")
-	batch := rules.batch.count(finestCells(p.run))
-	// A trained model needs steps in proportion to what is left of its residuals, and samples for all of its RBFs.
+	batch := counts[p.dim-1].batch.count(finestCells(p.run))
 	if p.run.Start != nil {
-		batch = max(batch, p.RBFs)
-		if p.Rate == 0 {
-			choose(&p.RateCap, 1)
-		}
-		choose(&p.Refit, "end")
-		choose(&p.Epochs, rules.fewestEpochs)
+		batch = max(batch, p.RBFs) // a model needs samples for all of its RBFs
 	}
-	choose(&p.Batch, batch)
-	p.chooseSampling()
-
-	// Without a cut-off steps must be small, and least squares finishes the weights.
-	if _, local := p.run.Basis.(core.LocalBasis); !local {
-		choose(&p.Rate, globalRate)
-		choose(&p.Refit, "end")
-		choose(&p.Epochs, rules.fewestEpochs)
+	if isEnergy(p.run) {
+		p.chooseForEnergy(batch)
+	} else {
+		p.chooseForSquares(batch)
 	}
-	choose(&p.Epochs, min(max(pointBudget/p.Samples, rules.fewestEpochs), rules.mostEpochs))
 	choose(&p.Refit, "never")
 	choose(&p.Stepping, "scaled")
 	choose(&p.Rate, localRate)
@@ -63,8 +45,28 @@ func (p *Plan) chooseSettings() {
 	choose(&p.Moments, "keep")
 }
 
-// chooseSampling also rounds the counts to what the strata allow.
-func (p *Plan) chooseSampling() {
+// chooseForSquares makes the choices that rest on the loss being a sum of squares, given the usual batch.
+func (p *Plan) chooseForSquares(batch int) {
+	choose(&p.Batch, batch)
+	p.chooseSampling(0)
+	rules := counts[p.dim-1]
+	// A trained model needs steps in proportion to what is left of its residuals.
+	if p.run.Start != nil && p.Rate == 0 {
+		choose(&p.RateCap, 1)
+	}
+	if !isLocal(p.run) {
+		choose(&p.Rate, globalRate)
+	}
+	// Where steps are small, least squares finishes the weights.
+	if p.run.Start != nil || !isLocal(p.run) {
+		choose(&p.Refit, "end")
+		choose(&p.Epochs, rules.fewestEpochs)
+	}
+	choose(&p.Epochs, rules.usualEpochs(p.Samples))
+}
+
+// chooseSampling takes at least fewest samples, unless they are set, and rounds the counts to what the strata allow.
+func (p *Plan) chooseSampling(fewest int) {
 	choose(&p.Sampling, "stratified")
 	if p.Sampling == "stratified" {
 		if p.Samples != 0 {
@@ -73,7 +75,7 @@ func (p *Plan) chooseSampling() {
 		p.strata = strata(p.run.Survey.Periods, p.Batch)
 		p.Batch = product(p.strata)
 	}
-	choose(&p.Samples, max(batchesAnEpoch*p.Batch, samplesAnRBF*p.initialiser.Count()))
+	choose(&p.Samples, max(fewest, batchesAnEpoch*p.Batch, samplesAnRBF*p.initialiser.Count()))
 	switch p.Sampling {
 	case "stratified":
 		p.Samples = p.batches() * p.Batch

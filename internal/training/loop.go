@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pde/pde/core"
 )
 
@@ -35,6 +37,7 @@ type loop struct {
 	initial          []core.Network // they also keep the offsets, which the trainer does not hold
 	final            []core.Network // the result in double precision, once training has ended
 	ended            bool           // the last step was the final one, or was cut short
+	shortfall        string
 
 	position
 }
@@ -53,12 +56,9 @@ var (
 	_ core.Resumable      = (*loop)(nil)
 )
 
-// blowUp is how many times its first value a loss must reach to count as diverged.
-const blowUp = 1e12
-
 // Start draws the samples and the networks, and loads them onto the device.
 func (p *Plan) Start(ctx context.Context, rule Rule) (core.Search, error) {
-	loss, err := p.run.Loss(p.drawSamples())
+	loss, err := sampleLoss(p.run, p.drawSamples())
 	if err != nil {
 		return nil, err
 	}
@@ -119,7 +119,7 @@ func (t *loop) Step(ctx context.Context) (core.Progress, error) {
 	t.epoch++
 	progress := core.Progress{
 		Unit: "epoch", Step: t.epoch, Steps: t.Epochs, Done: t.epoch >= t.Epochs,
-		Loss: t.loss / float64(t.batches()), Misfit: t.misfit, RBFs: t.rbfs,
+		Loss: t.loss / float64(t.batches()), Misfit: t.misfit, RBFs: t.rbfs, Shortfall: t.shortfall,
 	}
 	t.batch, t.loss, t.misfit, t.ended = 0, 0, 0, progress.Done
 	return progress, nil
@@ -142,14 +142,8 @@ func (t *loop) descend() error {
 		t.misfit += mean
 	}
 	t.loss += loss
-	choose(&t.firstLoss, loss)
-	if !(loss <= blowUp*(1+t.firstLoss)) {
-		return fmt.Errorf("training diverged in epoch %d: the loss went from %.3g to %.3g; lower solver.rate", t.epoch+1, t.firstLoss, loss)
-	}
-	// A rate above 1 can throw every RBF out of the box, which leaves a finite loss.
-	last := t.epoch+1 == t.Epochs && t.batch+1 == t.batches()
-	if last && t.run.Start == nil && t.Rate > 1 && loss > 0.9*t.firstLoss {
-		return fmt.Errorf("training diverged: the loss began at %.3g and ended at %.3g; lower solver.rate", t.firstLoss, loss)
+	if err := t.checkDivergence(loss); err != nil {
+		return err
 	}
 	t.updates++
 	done := (float64(t.epoch) + float64(t.batch+1)/float64(t.batches())) / float64(t.Epochs)
@@ -161,10 +155,40 @@ func (t *loop) descend() error {
 	return t.trainer.Update(t.rules)
 }
 
-// finish refits the weights, if that is asked for. A warm start that training made neither smaller nor better, as
-// happens near the limit of single precision, is taken back.
+const (
+	blowUp = 1e12 // how many times its first size a loss must reach to count as diverged
+	// A loss has not fallen unless it lost this share of its first value; an energy, which may begin at 0, this share of
+	// the size of its squares.
+	leastFall, leastEnergyFall = 0.1, 1e-3
+)
+
+// checkDivergence is given the loss of each batch.
+func (t *loop) checkDivergence(loss float64) error {
+	energy := isEnergy(t.run)
+	if t.epoch == 0 && t.batch == 0 || t.firstLoss == 0 && !energy {
+		t.firstLoss = loss
+	}
+	if !(math.Abs(loss) <= blowUp*(1+math.Abs(t.firstLoss))) {
+		return fmt.Errorf("training diverged in epoch %d: the loss went from %.3g to %.3g; lower solver.rate", t.epoch+1, t.firstLoss, loss)
+	}
+	// A rate above 1 can throw every RBF out of the box, which leaves a finite loss.
+	if last := t.epoch+1 == t.Epochs && t.batch+1 == t.batches(); !last || t.run.Start != nil || t.Rate <= 1 {
+		return nil
+	}
+	fall := leastFall * t.firstLoss
+	if energy {
+		fall = leastEnergyFall * floats.Sum(t.means)
+	}
+	if loss > t.firstLoss-fall {
+		return fmt.Errorf("training diverged: the loss began at %.3g and ended at %.3g; lower solver.rate", t.firstLoss, loss)
+	}
+	return nil
+}
+
+// finish refits the weights, if that is asked for, and tests an energy on fresh points. A warm start that training
+// made neither smaller nor better, as happens near the limit of single precision, is taken back.
 func (t *loop) finish(ctx context.Context) error {
-	if t.Refit == "never" && t.run.Start == nil {
+	if t.Refit == "never" && t.run.Start == nil && !isEnergy(t.run) {
 		return nil
 	}
 	trained, err := t.current()
@@ -194,6 +218,9 @@ func (t *loop) finish(ctx context.Context) error {
 		if value, misfit := left.AtZero(); best == nil || value < least || math.IsNaN(least) {
 			best, least, itsMisfit = networks, value, misfit
 		}
+	}
+	if isEnergy(t.run) {
+		t.shortfall = overfit(t.loss/float64(t.batches()), least)
 	}
 	t.final, t.loss, t.misfit = best, least*float64(t.batches()), itsMisfit*float64(t.batches())
 	return nil

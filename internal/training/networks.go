@@ -37,9 +37,12 @@ func NewInitialiser(run *core.Run, rbfs, fluxRBFs int, shapeMax float64) (Initia
 		}
 		return in, nil
 	}
-	rules := counts[run.Problem.Domain.Dim()-1]
+	rules, unknowns := counts[run.Problem.Domain.Dim()-1], run.System.Unknowns()
 	choose(&in.RBFs, rules.rbfs.count(finestCells(run)))
-	if unknowns := run.System.Unknowns(); len(unknowns) > 1 && unknowns[1].Periods != nil {
+	if len(unknowns) == 1 {
+		return in, nil
+	}
+	if unknowns[1].Periods != nil {
 		choose(&in.FluxRBFs, rules.fluxRBFs.count(floats.Prod(unknowns[1].Periods)))
 	}
 	choose(&in.FluxRBFs, rules.fluxRBFs.count(finestCells(run)))

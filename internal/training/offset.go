@@ -2,6 +2,7 @@ package training
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/integrate/quad"
@@ -12,32 +13,70 @@ import (
 // FitOffset adds to the u of a warm start the constant that suits the faces best. A model of a problem with other
 // boundary values would otherwise have to build their difference from RBFs.
 func FitOffset(ctx context.Context, run *core.Run, loss core.Loss, networks []core.Network) error {
-	if run.Start == nil {
+	if run.Start == nil || isEnergy(run) && isFloating(run) {
 		return nil
 	}
-	faces, err := loss[1:].Less(ctx, run.Basis, networks)
+	if !isEnergy(run) { // in an energy the source pulls against the faces
+		loss = loss[1:]
+	}
+	left, err := loss.Less(ctx, run.Basis, networks)
 	if err != nil {
 		return err
 	}
-	var pull, stiffness float64
-	for _, set := range faces {
-		for _, r := range set.Residuals {
-			weight := r.Penalty / float64(len(r.Target))
-			for i, miss := range r.Target {
-				slope := 0.0
-				for _, term := range r.Terms {
-					if term.Unknown == 0 && term.Derivative == 0 {
-						slope += term.Coefficient(i)
-					}
-				}
-				pull, stiffness = pull+weight*slope*miss, stiffness+weight*slope*slope
-			}
-		}
-	}
+	pull, stiffness := alongConstant(left)
 	if stiffness > 0 {
 		networks[0].Offset += pull / stiffness
 	}
 	return nil
+}
+
+// alongConstant expands the loss of a constant u = t as loss(0) − 2·pull·t + stiffness·t².
+func alongConstant(loss core.Loss) (pull, stiffness float64) {
+	for _, set := range loss {
+		for _, r := range set.Residuals {
+			weight := r.Penalty / float64(len(r.Target))
+			for i, miss := range r.Target {
+				slope := valueCoefficient(r, i)
+				pull, stiffness = pull+weight*slope*miss, stiffness+weight*slope*slope
+			}
+		}
+	}
+	return pull, stiffness
+}
+
+// valueCoefficient returns what multiplies u itself in a residual at a point.
+func valueCoefficient(r core.Residual, point int) (sum float64) {
+	for _, term := range r.Terms {
+		if term.Unknown == 0 && term.Derivative == 0 {
+			sum += term.Coefficient(point)
+		}
+	}
+	return sum
+}
+
+// balance changes the source of a floating energy so that ∫f + ∮h vanishes on the samples too. Otherwise the energy
+// would fall without end as u drifts by a constant.
+func balance(loss core.Loss) {
+	pull, _ := alongConstant(loss)
+	inside, response := loss[0].Residuals, 0.0
+	for _, r := range inside {
+		for i := range r.Target {
+			response += math.Pow(r.Penalty*valueCoefficient(r, i), 2) / float64(len(r.Target))
+		}
+	}
+	if response == 0 {
+		return
+	}
+	for _, r := range inside {
+		for i := range r.Target {
+			r.Target[i] -= pull / response * r.Penalty * valueCoefficient(r, i)
+		}
+	}
+}
+
+func isFloating(run *core.Run) bool {
+	system, ok := run.System.(core.FloatingSystem)
+	return ok && system.Floats()
 }
 
 // mostNodes bounds the Gauss rule of each axis with which a mean is taken, by dimension.
@@ -45,7 +84,7 @@ var mostNodes = [core.MaxDim]float64{1 << 20, 2048, 192}
 
 // Centred shifts the first network so that u has the mean zero, if the system leaves a constant open.
 func Centred(run *core.Run, networks []core.Network) []core.Network {
-	if system, ok := core.As[core.FloatingSystem](run.System); !ok || !system.Floats() {
+	if !isFloating(run) {
 		return networks
 	}
 	var nodes, weights core.Grid

@@ -39,6 +39,12 @@ type Plan struct {
 
 // NewPlan chooses the settings that are unset, and refuses a run that would not fit into memory.
 func NewPlan(run *core.Run, s Settings) (*Plan, error) {
+	if err := checkForEnergy(run, s); err != nil {
+		return nil, err
+	}
+	if isEnergy(run) && !isLocal(run) {
+		choose(&s.ShapeMax, globalEnergyShapeMax)
+	}
 	initialiser, err := NewInitialiser(run, s.RBFs, s.FluxRBFs, s.ShapeMax)
 	if err != nil {
 		return nil, err

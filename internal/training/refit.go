@@ -18,15 +18,20 @@ const bytesAPoint = 260
 
 // A refit takes enough interior points that the weights cannot fit them and miss what lies between.
 const (
-	fewestRefitPoints = 4096
-	pointsAWeight     = 12
-	pointsAPeriod     = 5 // along each axis
+	fewestRefitPoints  = 4096
+	fewestEnergyPoints = 1 << 16 // an energy must also be integrated well
+	pointsAWeight      = 12
+	pointsAPeriod      = 5 // along each axis
 )
 
 // refitPoints returns the interior points on which so many weights are fitted.
 func refitPoints(run *core.Run, weights int) float64 {
 	periods := run.Survey.Periods
-	return max(fewestRefitPoints, pointsAWeight*float64(weights), math.Pow(pointsAPeriod, float64(len(periods)))*floats.Prod(periods))
+	fewest := float64(fewestRefitPoints)
+	if isEnergy(run) {
+		fewest = fewestEnergyPoints
+	}
+	return max(fewest, pointsAWeight*float64(weights), math.Pow(pointsAPeriod, float64(len(periods)))*floats.Prod(periods))
 }
 
 // AffordSamples refuses the samples of [RefitLoss] for so many RBFs, if they would not fit into memory.
@@ -44,7 +49,7 @@ func AffordRefit(run *core.Run, weights int) error {
 func RefitLoss(run *core.Run, networks []core.Network) (core.Loss, error) {
 	periods, points, random := run.Survey.Periods, int(refitPoints(run, countRBFs(networks))), run.Random(refitStream)
 	inside := jittered(strata(periods, points), 1, random.Float64)
-	return run.Loss(append([]core.Points{inside}, drawFaces(periods, 4*facePoints(len(periods), points), 1, random)...))
+	return sampleLoss(run, append([]core.Points{inside}, drawFaces(periods, 4*facePoints(len(periods), points), 1, random)...))
 }
 
 // Refit moves the weights of scattered networks to those that minimise a loss for their centres and shapes. It

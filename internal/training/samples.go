@@ -65,6 +65,15 @@ func drawFaces(periods []float64, n, batches int, random *rand.Rand) []core.Poin
 	return sets
 }
 
+// sampleLoss is [core.Run.Loss], with the data of a floating energy balanced.
+func sampleLoss(run *core.Run, sets []core.Points) (core.Loss, error) {
+	loss, err := run.Loss(sets)
+	if err == nil && isEnergy(run) && isFloating(run) {
+		balance(loss)
+	}
+	return loss, err
+}
+
 // drawSamples returns the points of the interior and of each face. Every step of an epoch has its own on the faces.
 func (p *Plan) drawSamples() []core.Points {
 	random := p.run.Random(sampleStream)

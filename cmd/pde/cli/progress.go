@@ -103,7 +103,15 @@ func state(r core.Record) string {
 		}
 		return text
 	}
-	return fmt.Sprintf("loss %.2e  %d RBFs  %s", r.Loss, r.RBFs, clock)
+	return fmt.Sprintf("loss %s  %d RBFs  %s", formatLoss(r.Loss), r.RBFs, clock)
+}
+
+// formatLoss gives more digits to a negative loss: it is an energy, whose first digits settle long before u does.
+func formatLoss(loss float64) string {
+	if loss < 0 {
+		return fmt.Sprintf("%.4e", loss)
+	}
+	return fmt.Sprintf("%.2e", loss)
 }
 
 func formatSeconds(seconds float64) string {

@@ -35,7 +35,7 @@ func writeSummary(w io.Writer, result *pde.Result, dir string) error {
 
 	effort := []string{formatSeconds(r.Seconds)}
 	if r.Epochs > 0 {
-		effort = append(effort, fmt.Sprintf("%d epochs", r.Epochs), fmt.Sprintf("final loss %.2e", r.Loss))
+		effort = append(effort, fmt.Sprintf("%d epochs", r.Epochs), "final loss "+formatLoss(r.Loss))
 	}
 	if r.Converged {
 		s.add("solved in", effort...)

@@ -2,6 +2,7 @@ package pictures
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/pde/pde/internal/format/table"
@@ -46,6 +47,9 @@ func (h History) panels() ([]chart.Panel, error) {
 		loss.Title, loss.Y.Label = "Estimated error", "relative error"
 		loss.Series = []chart.Series{series("u", h.loss), series("gradient", h.gradient)}
 		loss.X.Label, count.X.Label, count.Y.Log = "lattice", "lattice", true
+	}
+	if slices.Min(h.loss) < 0 { // an energy
+		loss.Title, loss.Y.Label, loss.Y.Log = "Energy", "energy", false
 	}
 	if r := loss.Y.Range(h.loss, h.gradient); r.Min > r.Max { // nothing is positive
 		loss.Y.Log = false

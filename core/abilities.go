@@ -29,6 +29,7 @@ type Ability int
 const (
 	GaussianBasis Ability = iota
 	LatticeForm
+	VanishingResiduals
 	TensorProducts
 	Pruning
 )
@@ -55,6 +56,10 @@ var abilities = map[Ability]ability{
 		find: func(r *Run, _ Search) (Component, bool) {
 			return r.Formulation, has[WeakSystem](r.System) || has[LatticeSystem](r.System)
 		},
+	},
+	VanishingResiduals: {
+		key: "solver.formulation", need: "a sum of squares for its least-squares fit", lack: "is an energy", remedy: "--formulation mixed",
+		find: func(r *Run, _ Search) (Component, bool) { return r.Formulation, !has[EnergySystem](r.System) },
 	},
 	TensorProducts: {
 		key: "solver.device", need: "a device for products of banded matrices", lack: "cannot compute them", remedy: "--device cpu",

@@ -53,3 +53,11 @@ func (s weakSystem) Equation() *equation.Equation { return s.equation }
 func (s weakSystem) unknownU() core.Unknown {
 	return core.Unknown{Name: "u", Offset: s.equation.Units.Offset, Unit: s.equation.Units.U}
 }
+
+// sampleReaction returns c at points, or nil if the equation has none.
+func (s weakSystem) sampleReaction(points core.Points) ([]float64, error) {
+	if s.equation.C == nil {
+		return nil, nil
+	}
+	return core.Sample(s.equation.C, points)
+}

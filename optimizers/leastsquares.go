@@ -29,7 +29,7 @@ func (*LeastSquares) StartsWarm() {}
 
 // Start implements [core.Optimizer].
 func (l *LeastSquares) Start(_ context.Context, run *core.Run) (core.Search, error) {
-	if err := training.RefuseEnergy(run, l.Name()); err != nil {
+	if err := training.FitNeeds.Check(l, run, nil); err != nil {
 		return nil, err
 	}
 	initial, err := training.NewInitialiser(run, l.RBFs, l.FluxRBFs, l.ShapeMax)

@@ -43,7 +43,7 @@ func (l *L1) Start(_ context.Context, run *core.Run, search core.Search) (core.P
 		return nil, core.Invalid("solver.keep", "subgradient shrinkage leaves the count to lambda3; set solver.shrinkage = \"proximal\" to aim at one")
 	}
 	p := &l1Pruner{L1: *l, search: prunable, warm: run.Start != nil}
-	_, p.energy = run.System.(core.EnergySystem)
+	_, p.energy = core.As[core.EnergySystem](run.System)
 	p.chooseSettings(run)
 	if end := min(p.SparseEpochs, prunable.Steps()); l.Keep != 0 && p.CheckEvery >= end {
 		return nil, core.Invalid("solver.keep", "cannot be reached: pruning ends at epoch %d, and the first check is at %d; raise epochs and sparse_epochs, or lower check_every", end, p.CheckEvery)

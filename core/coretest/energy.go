@@ -13,7 +13,7 @@ import (
 )
 
 func (b bound) isEnergy() bool {
-	_, ok := b.System.(core.EnergySystem)
+	_, ok := core.As[core.EnergySystem](b.System)
 	return ok
 }
 

@@ -8,17 +8,12 @@ import (
 )
 
 func isEnergy(run *core.Run) bool {
-	_, ok := run.System.(core.EnergySystem)
+	_, ok := core.As[core.EnergySystem](run.System)
 	return ok
 }
 
-// RefuseEnergy returns an error if the run's loss is an energy, which is no sum of squares.
-func RefuseEnergy(run *core.Run, what string) error {
-	if !isEnergy(run) {
-		return nil
-	}
-	return core.Invalid("solver.formulation", "%s is a least-squares fit, and the loss of %s is an energy; use --formulation mixed, or --method adam without a refit", what, run.Formulation.Name())
-}
+// FitNeeds is what a least-squares fit of the weights needs of a run.
+var FitNeeds = core.Needs{Abilities: []core.Ability{core.VanishingResiduals}, Instead: "--method adam without a refit"}
 
 // A sum of squares is least at the solution on any samples. An energy is so only as far as they integrate it, and the
 // networks learn to exploit their gaps. So its epochs have more batches, and are fewer.
@@ -67,7 +62,7 @@ func (p *Plan) chooseForEnergy(batch int) {
 // checkForEnergy refuses the settings that need a sum of squares.
 func checkForEnergy(run *core.Run, s Settings) error {
 	if s.Refit == "end" {
-		return RefuseEnergy(run, `refit = "end"`)
+		return FitNeeds.Check(run.Optimizer, run, nil)
 	}
 	if s.RateCap != 0 && isEnergy(run) {
 		return core.Invalid("solver.rate_cap", "needs a loss that vanishes at the solution, and that of %s is an energy; lower solver.rate instead", run.Formulation.Name())

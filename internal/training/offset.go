@@ -75,7 +75,7 @@ func balance(loss core.Loss) {
 }
 
 func isFloating(run *core.Run) bool {
-	system, ok := run.System.(core.FloatingSystem)
+	system, ok := core.As[core.FloatingSystem](run.System)
 	return ok && system.Floats()
 }
 

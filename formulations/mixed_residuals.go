@@ -33,14 +33,11 @@ func (s *mixedSystem) Interior(points core.Points) ([]core.Residual, error) {
 	for k := range s.equation.Dim() {
 		balance.Terms = append(balance.Terms, core.Term{Unknown: 1 + k, Derivative: 1 + k, Factor: 1})
 	}
-	if s.equation.C != nil {
-		c, err := core.Sample(s.equation.C, points)
-		if err != nil {
-			return nil, err
-		}
+	c, err := s.sampleReaction(points)
+	if c != nil {
 		balance.Terms = append(balance.Terms, core.Term{Unknown: 0, Factor: -1, Field: c})
 	}
-	return append(residuals, balance), nil
+	return append(residuals, balance), err
 }
 
 // fluxResiduals returns the rows of m^(θ−½)·(Lᵀ∇u − L⁻¹(p + g)), where a = LLᵀ and m = det(a)^(1/dim). For a scalar a

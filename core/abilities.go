@@ -32,6 +32,7 @@ const (
 	VanishingResiduals
 	TensorProducts
 	Pruning
+	WeakFormOffered
 )
 
 // ability is a row of the one table that says what goes with what. A refusal reads
@@ -56,6 +57,10 @@ var abilities = map[Ability]ability{
 		find: func(r *Run, _ Search) (Component, bool) {
 			return r.Formulation, has[WeakSystem](r.System) || has[LatticeSystem](r.System)
 		},
+	},
+	WeakFormOffered: {
+		key: "solver.formulation", need: "a weak form", lack: "offers none",
+		find: func(r *Run, _ Search) (Component, bool) { return r.Formulation, has[WeakSystem](r.System) },
 	},
 	VanishingResiduals: {
 		key: "solver.formulation", need: "a sum of squares for its least-squares fit", lack: "is an energy", remedy: "--formulation mixed",

@@ -1,10 +1,11 @@
 package core
 
 // The history is part of a checkpoint, so that a resumed run reports all of its steps. A search on lattices has a
-// second table.
+// second table, and one on pieces their degrees too.
 const (
 	historyKey, historyWidth = "history", 6
 	latticeKey, latticeWidth = "history.lattice", 3 + MaxDim
+	degreeKey                = "history.degree"
 )
 
 func (d *driver) checkpoint() error {
@@ -12,7 +13,7 @@ func (d *driver) checkpoint() error {
 	if !ok || d.run.Checkpoint == nil {
 		return nil
 	}
-	var rows, lattices []float64
+	var rows, lattices, degrees []float64
 	for _, r := range d.outcome.History {
 		rows = append(rows, float64(r.Step), float64(r.Steps), r.Loss, r.Misfit, float64(r.RBFs), r.Seconds)
 		if r.Cells != nil {
@@ -22,10 +23,16 @@ func (d *driver) checkpoint() error {
 			}
 			lattices = append(lattices, row[:]...)
 		}
+		if r.Degree > 0 {
+			degrees = append(degrees, float64(r.Degree))
+		}
 	}
 	state := State{historyKey: rows}
 	if lattices != nil {
 		state[latticeKey] = lattices
+	}
+	if degrees != nil {
+		state[degreeKey] = degrees
 	}
 	if err := search.Save(state); err != nil {
 		return err
@@ -50,6 +57,9 @@ func historyFrom(state State) []Record {
 				history[i].Cells = append(history[i].Cells, int(n))
 			}
 		}
+	}
+	for i := range min(len(history), len(state[degreeKey])) {
+		history[i].Degree = int(state[degreeKey][i])
 	}
 	return history
 }

@@ -111,6 +111,7 @@ func Drive(ctx context.Context, run *Run) (outcome *Outcome, err error) {
 	if d.outcome.Certificate, err = run.certify(ctx, d.outcome.Solution); err != nil && ctx.Err() == nil {
 		return nil, err
 	}
+	d.outcome.Quantities = run.quantities(d.search, d.outcome)
 	if e := d.outcome.Estimate; e != nil && d.outcome.Shortfall != "" {
 		d.outcome.Shortfall = fmt.Sprintf("reached about %.2g in u and %.2g in its gradient: %s", e.U, e.Grad, d.outcome.Shortfall)
 	}

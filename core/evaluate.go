@@ -20,6 +20,8 @@ func (n Network) withProfile(basis Basis) rbf.Network {
 // At returns the network's value and gradient at points of the unit box, in double precision.
 func (n Network) At(basis Basis, points Points) Jet {
 	switch _, separable := basis.(SeparableBasis); {
+	case n.Pieces != nil:
+		return n.polynomials().At(points)
 	case n.Lattice && separable:
 		return n.withProfile(basis).LatticeAt(points)
 	case n.Lattice:
@@ -35,6 +37,8 @@ func (n Network) OnGrid(basis Basis, grid Grid, entries ...int) Jet {
 		entries = []int{0, 1, 2, 3}[:1+n.Dim()]
 	}
 	switch _, separable := basis.(SeparableBasis); {
+	case n.Pieces != nil && grid.Len() > 0:
+		return n.polynomials().OnGrid(grid, entries)
 	case !separable || grid.Len() == 0 || n.Len() == 0 || n.Dim() == 1:
 		return n.At(basis, grid.Points(0, grid.Len()))
 	case n.Lattice:

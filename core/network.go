@@ -11,11 +11,15 @@ import (
 //
 // If Lattice is set the RBFs form a tensor product: Centres[k] and Shapes[k] list the choices along axis k, and
 // Weights has an entry for each combination, x running fastest.
+//
+// If Pieces is set there are no RBFs. The function is then a polynomial on each box of a tensor grid, and Weights holds
+// its values, less Offset, at the nodes. Scattered, Select and Norm do not apply to it.
 type Network struct {
 	Offset          float64
 	Weights         []float64
 	Centres, Shapes [][]float64
 	Lattice         bool
+	Pieces          []Pieces // one for each axis, or nil
 }
 
 // NewNetwork returns a scattered network of n RBFs whose parameters are all zero.
@@ -24,14 +28,19 @@ func NewNetwork(dim, n int) Network {
 }
 
 // Dim returns the number of axes.
-func (n Network) Dim() int { return len(n.Centres) }
+func (n Network) Dim() int { return max(len(n.Centres), len(n.Pieces)) }
 
-// Len returns the number of RBFs.
+// Len returns the number of RBFs, or of nodes.
 func (n Network) Len() int { return len(n.Weights) }
 
-// Arrays returns views of the weights, the centres of each axis and the shapes of each axis, in that order.
+// Arrays returns views of the weights, the centres of each axis and the shapes of each axis, in that order; or of
+// the values and the edges of each axis.
 func (n Network) Arrays() [][]float64 {
-	return slices.Concat([][]float64{n.Weights}, n.Centres, n.Shapes)
+	arrays := slices.Concat([][]float64{n.Weights}, n.Centres, n.Shapes)
+	for _, p := range n.Pieces {
+		arrays = append(arrays, p.Edges)
+	}
+	return arrays
 }
 
 // Parameters returns the number of weights, centres and shapes that the network stores.
@@ -47,6 +56,10 @@ func (n Network) Parameters() int {
 func (n Network) Clone() Network {
 	same := func(_ int, x float64) float64 { return x }
 	n.Weights, n.Centres, n.Shapes = slices.Clone(n.Weights), mapAxes(n.Centres, same), mapAxes(n.Shapes, same)
+	n.Pieces = slices.Clone(n.Pieces)
+	for k, p := range n.Pieces {
+		n.Centres, n.Shapes, n.Pieces[k].Edges = nil, nil, slices.Clone(p.Edges)
+	}
 	return n
 }
 
@@ -76,6 +89,22 @@ func (n Network) Select(rbfs []int) Network {
 
 // Validate reports sizes that do not fit together and numbers that are not finite.
 func (n Network) Validate() error {
+	check := n.validateRBFs
+	if n.Pieces != nil {
+		check = n.validatePieces
+	}
+	if err := check(); err != nil {
+		return err
+	}
+	for _, a := range append(n.Arrays(), []float64{n.Offset}) {
+		if slices.ContainsFunc(a, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
+			return errors.New("a parameter is not finite")
+		}
+	}
+	return nil
+}
+
+func (n Network) validateRBFs() error {
 	if n.Dim() < 1 || n.Dim() > MaxDim || len(n.Shapes) != n.Dim() {
 		return fmt.Errorf("centres have %d axes and shapes %d", n.Dim(), len(n.Shapes))
 	}
@@ -89,11 +118,6 @@ func (n Network) Validate() error {
 	}
 	if n.Lattice && Grid(n.Centres).Len() != n.Len() {
 		return fmt.Errorf("%d weights do not fit a lattice of %v centres", n.Len(), Grid(n.Centres).Shape())
-	}
-	for _, a := range append(n.Arrays(), []float64{n.Offset}) {
-		if slices.ContainsFunc(a, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
-			return errors.New("a parameter is not finite")
-		}
 	}
 	return nil
 }

@@ -65,8 +65,10 @@ type Progress struct {
 	Misfit float64
 	RBFs   int // of the u network
 
-	// Of a search on lattices: the cells of this one, the iterations of its solve, and the errors reached, if known.
+	// Of a search on finer spaces: the cells of this lattice, or the pieces of this grid with their degree; the iterations
+	// of its solve; and the errors reached, if known.
 	Cells      []int
+	Degree     int
 	Iterations int
 	Estimate   Accuracy
 
@@ -80,6 +82,8 @@ type Outcome struct {
 	Estimate *Accuracy // of the solution's errors; nil if there is none
 	// Certificate is nil unless the system is a [Certifier] or a [WeakSystem]. [Drive] sets it last, unless its context has ended.
 	Certificate *Certificate
+	// Quantities are those of Solution. [Drive] sets them last.
+	Quantities Quantities
 	// Shortfall is empty if the run did what was asked. Otherwise it says how far it got and what to try.
 	Shortfall string
 	History   []Record

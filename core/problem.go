@@ -7,6 +7,7 @@ type Problem struct {
 	Domain   Box
 	Equation map[string]Coefficient // the fields that the formulation declares, such as "a" and "f"
 	Boundary []Condition            // one for each [Face]
+	Probes   []Probe
 }
 
 // Coefficient is a scalar field (one entry), a diagonal tensor (one entry an axis) or a full symmetric tensor

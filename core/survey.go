@@ -32,6 +32,21 @@ type Survey struct {
 	Jumps [][]float64
 	// Contrast is the typical ratio of the coefficient across those planes; 0 if it was not seen to jump there.
 	Contrast float64
+	// Kinks holds, as Jumps does, the planes on which a field is continuous and its slope is not. None is among Jumps.
+	Kinks [][]float64
+	// Features are the parts of the data that planes do not describe.
+	Features []Feature
+}
+
+// Feature is a place where a field jumps across a curve or a surface that is not one of [Survey.Jumps], or has a narrow
+// peak or dip.
+type Feature struct {
+	Key string // of the field, as in "equation.f" or "boundary.xmin"
+	// Box encloses, closely and in the user's units, one connected part of the jump, or the peak down to about a hundredth
+	// of its height. It is flat on a face.
+	Box      Box
+	Jump     bool
+	Elliptic bool // the field is [FieldSpec.Elliptic]
 }
 
 // Layered reports whether all jumps lie on parallel planes, so that no two meet in a corner.

@@ -1,0 +1,59 @@
+package core
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/pde/pde/internal/space/polynomial"
+)
+
+// Pieces is an axis of the unit box, cut into pieces. Each has Degree + 1 nodes, at Lobatto's points.
+type Pieces struct {
+	Edges  []float64 // ascending from 0 to 1
+	Degree int
+	// Broken gives each piece end nodes of its own, so that a function may jump at an edge; there it has the value from
+	// above. Otherwise neighbours share a node.
+	Broken bool
+}
+
+// Size returns the number of nodes.
+func (p Pieces) Size() int { return polynomial.Axis(p).Size() }
+
+func (p Pieces) validate() error {
+	if p.Degree < 1 || p.Degree > polynomial.MostDegree {
+		return fmt.Errorf("the degree is %d; it must lie between 1 and %d", p.Degree, polynomial.MostDegree)
+	}
+	ascending := len(p.Edges) > 1 && p.Edges[0] == 0 && p.Edges[len(p.Edges)-1] == 1
+	for i := 1; i < len(p.Edges); i++ {
+		ascending = ascending && p.Edges[i] > p.Edges[i-1]
+	}
+	if !ascending {
+		return errors.New("the edges do not ascend from 0 to 1")
+	}
+	return nil
+}
+
+func (n Network) validatePieces() error {
+	if n.Dim() > MaxDim || n.Lattice || len(n.Centres)+len(n.Shapes) > 0 {
+		return fmt.Errorf("pieces take 1 to %d axes, and no centres or shapes", MaxDim)
+	}
+	nodes := 1.0
+	for k, p := range n.Pieces {
+		if err := p.validate(); err != nil {
+			return fmt.Errorf("along %s, %w", AxisName(k), err)
+		}
+		nodes *= float64(p.Size())
+	}
+	if nodes != float64(n.Len()) {
+		return fmt.Errorf("%d values do not fit the %.0f nodes of the pieces", n.Len(), nodes)
+	}
+	return nil
+}
+
+func (n Network) polynomials() polynomial.Function {
+	f := polynomial.Function{Offset: n.Offset, Values: n.Weights}
+	for _, p := range n.Pieces {
+		f.Axes = append(f.Axes, polynomial.Axis(p))
+	}
+	return f
+}

@@ -28,7 +28,7 @@ func TestGuardedRefusesABadForm(t *testing.T) {
 		"the length of [1, NaN]":             func(p *core.Problem) { p.Domain.Max[0] = math.NaN() },
 		"move the origin":                    func(p *core.Problem) { p.Domain.Max[0] = 1 + 1e-12 },
 		"equation.a: is missing":             func(p *core.Problem) { p.Equation = nil },
-		"equation.c: the formulation":        func(p *core.Problem) { p.Equation["c"] = core.Coefficient{one} },
+		"equation.b: the formulation":        func(p *core.Problem) { p.Equation["b"] = core.Coefficient{one} },
 		"equation.a: has 2 entries":          func(p *core.Problem) { p.Equation["a"] = core.Coefficient{one, one} },
 		"equation.f: must be one":            func(p *core.Problem) { p.Equation["f"] = core.Coefficient{one, one} },
 		"boundary.xmax: this face has no":    func(p *core.Problem) { p.Boundary = p.Boundary[:1] },

@@ -108,13 +108,6 @@ func TestFormulationFindsFaults(t *testing.T) {
 	expect("does not say that it floats", Formulation(&spoilt{}, problem, exact...))
 }
 
-// reacting is the energy with a term cu.
-type reacting struct{ formulations.Ritz }
-
-func (r *reacting) Fields() []core.FieldSpec {
-	return append(r.Ritz.Fields(), core.FieldSpec{Name: "c"})
-}
-
 func TestRitzConforms(t *testing.T) {
 	for dim := 1; dim <= core.MaxDim; dim++ {
 		for _, kinds := range [][]core.ConditionKind{{core.Robin, core.Dirichlet, core.Neumann}, {core.Neumann}} {
@@ -125,7 +118,7 @@ func TestRitzConforms(t *testing.T) {
 			f, u := problem.Equation["f"][0].(core.Func), exact[0].(core.Func)
 			problem.Equation["c"] = core.Coefficient{core.Func(func(x []float64) float64 { return x[0] })}
 			problem.Equation["f"] = core.Coefficient{core.Func(func(x []float64) float64 { return f(x) + x[0]*u(x) })}
-			if err := Formulation(&reacting{}, problem, u); err != nil {
+			if err := Formulation(&formulations.Ritz{}, problem, u); err != nil {
 				t.Errorf("%dD, %v, with c: %v", dim, kinds, err)
 			}
 		}

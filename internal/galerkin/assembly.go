@@ -26,6 +26,8 @@ type assembly struct {
 	nodes space.Rules
 	// trial[d] maps the weights to entry d of the jet at the quadrature points; test[d] is its transpose.
 	trial, test [][]*core.Band
+	// subcells holds finer rules for the parts of the form whose data jump between the quadrature points.
+	subcells map[part]subcellRule
 }
 
 func newAssembly(ctx context.Context, engine core.TensorEngine, e *equation.Equation, axes []space.Axis) *assembly {
@@ -82,7 +84,11 @@ func (v *assembly) failed() bool {
 // apply returns the sum of some terms at x, or zeros after an error.
 func (v *assembly) apply(x []float64, terms ...core.TensorTerm) []float64 {
 	_, size := terms[0].Size()
-	y := make([]float64, size)
+	return v.applyInto(make([]float64, size), x, terms...)
+}
+
+// applyInto is apply with a place for the result.
+func (v *assembly) applyInto(y, x []float64, terms ...core.TensorTerm) []float64 {
 	if operator := v.operator(terms...); !v.failed() {
 		v.err = errors.Join(operator.Apply(x, y), operator.Close())
 	} else if operator != nil {

@@ -62,11 +62,50 @@ func (v *assembly) metric(i, j int) float64 {
 
 // lowerOrder is all of the form but ∫ ∇v·a∇u.
 type lowerOrder struct {
-	load  []float64         // for each function v of the space, ∫ fv + g·∇v + Σ_faces ∫ hv
-	terms []core.TensorTerm // ∫ cuv and Σ_faces ∫ αuv
-	// reaction holds c times the weights of the rules, if there is a c.
-	reaction []float64
-	rules    space.Rules
+	load  []float64         // for each function v of the space, ∫ fv + g·∇v
+	terms []core.TensorTerm // ∫ cuv, if there is a c
+	faces []naturalFace
+	// reaction holds c times the weights of the rules and source f times them, less what the offset of u takes.
+	reaction, source []float64
+	rules            space.Rules
+}
+
+// naturalFace is ∫ αuv − hv on a Neumann or Robin face.
+type naturalFace struct {
+	core.Face
+	h     []float64        // times the weights of the rules
+	test  []*core.Band     // from the face's points to the functions of the space
+	robin *core.TensorTerm // from the weights of u to αu at the points, times their weights; nil for Neumann
+}
+
+// allTerms returns the terms in u and v: those of the faces, and that of c.
+func (l lowerOrder) allTerms() (terms []core.TensorTerm) {
+	for _, f := range l.faces {
+		if f.robin != nil {
+			term := *f.robin
+			term.Outer = f.test
+			terms = append(terms, term)
+		}
+	}
+	return append(terms, l.terms...)
+}
+
+// wholeLoad returns the terms in v alone.
+func (v *assembly) wholeLoad(l lowerOrder) []float64 {
+	load := make([]float64, len(l.load))
+	for _, f := range l.faces {
+		floats.Add(load, v.times(f.test, f.h))
+	}
+	return floats.AddTo(load, load, l.load)
+}
+
+// inflow returns h − αu at a face's points, times their weights.
+func (v *assembly) inflow(f naturalFace, u []float64) []float64 {
+	if f.robin == nil {
+		return f.h
+	}
+	taken := v.apply(u, *f.robin)
+	return floats.SubTo(taken, f.h, taken)
 }
 
 // lowerOrderTerms integrates by the given rules, or by the space's own if they are nil.
@@ -79,7 +118,7 @@ func (v *assembly) lowerOrderTerms(rules space.Rules) lowerOrder {
 		test = transposed(trial)
 	}
 	in, inflow := v.Units, 0.0
-	l := lowerOrder{load: make([]float64, v.nodes.Grid().Len()), rules: rules}
+	l := lowerOrder{rules: rules}
 	for i, c := range v.Boundary {
 		if c.Kind == core.Dirichlet {
 			continue
@@ -87,18 +126,19 @@ func (v *assembly) lowerOrderTerms(rules space.Rules) lowerOrder {
 		face := core.Face(i)
 		k, on := face.Axis(), rules.OnFace(face)
 		end, perVolume := v.axes[k].Values(on[k].Points), 1/v.Domain.Length(k)
-		h, onFace := v.sample(c.Value, on.Grid()), replaced(test, k, end.Transpose())
+		f := naturalFace{Face: face, h: v.integrand(c.Value, on, part(face)), test: replaced(test, k, end.Transpose())}
 		if c.Kind == core.Robin {
-			alpha := v.sample(c.Alpha, on.Grid())
-			floats.AddScaled(h, -in.Offset, alpha)
-			l.terms = append(l.terms, core.TensorTerm{Inner: replaced(trial, k, end), Factor: perVolume / in.Stiffness, Weights: on.Weigh(alpha, 1), Outer: onFace})
+			alpha := v.integrand(c.Alpha, on, part(face))
+			floats.AddScaled(f.h, -in.Offset, alpha)
+			f.robin = &core.TensorTerm{Inner: replaced(trial, k, end), Factor: perVolume / in.Stiffness, Weights: on.Weigh(alpha, 1)}
 		}
-		inflow += perVolume * on.Dot(h, nil)
-		floats.Add(l.load, v.times(onFace, on.Weigh(h, perVolume/in.Source())))
+		inflow += perVolume * on.Dot(f.h, nil)
+		on.Weigh(f.h, perVolume/in.Source())
+		l.faces = append(l.faces, f)
 	}
-	f := v.sample(v.F, rules.Grid())
+	f := v.integrand(v.F, rules, lowerOrderPart)
 	if v.C != nil {
-		c := v.sample(v.C, rules.Grid())
+		c := v.integrand(v.C, rules, lowerOrderPart)
 		floats.AddScaled(f, -in.Offset, c)
 		l.reaction = rules.Weigh(c, 1)
 		l.terms = append(l.terms, core.TensorTerm{Inner: trial, Factor: 1 / in.Stiffness, Weights: l.reaction, Outer: test})
@@ -106,10 +146,16 @@ func (v *assembly) lowerOrderTerms(rules space.Rules) lowerOrder {
 	if v.Floating {
 		floats.AddConst(-inflow-rules.Dot(f, nil), f) // the data balance, but for quadrature
 	}
-	floats.Add(l.load, v.times(test, rules.Weigh(f, 1/in.Source())))
-	for k, g := range v.G {
+	l.source = rules.Weigh(f, 1/in.Source())
+	l.load = v.times(test, l.source)
+	for k := range v.G {
 		slopes := replaced(test, k, v.axes[k].Slopes(rules[k].Points).Transpose())
-		floats.Add(l.load, v.times(slopes, rules.Weigh(v.sample(g, rules.Grid()), 1/(v.Domain.Length(k)*in.Source()))))
+		floats.Add(l.load, v.times(slopes, v.weighedG(k, rules)))
 	}
 	return l
+}
+
+// weighedG returns a component of g, scaled as the flux is, times the weights of some rules.
+func (v *assembly) weighedG(axis int, rules space.Rules) []float64 {
+	return rules.Weigh(v.integrand(v.G[axis], rules, lowerOrderPart), 1/(v.Domain.Length(axis)*v.Units.Source()))
 }

@@ -76,6 +76,9 @@ type latticeForm struct {
 	cardinal []*core.Band
 	contrast float64 // of a
 
+	unbalanced []float64 // the load less the forces of start, by free weight
+	faces      []naturalFace
+
 	toWeights, stiffness, toNodes core.Operator
 	filter, filterBack            core.Operator // nil unless tails is there
 	lowOrder, tails               *multigrid.Solver
@@ -102,14 +105,15 @@ func (l Lattices) OnLattice(ctx context.Context, engine core.TensorEngine, cells
 	ripple := rippleShare / (float64(slices.Max(cells)) * math.Sqrt(r.contrast))
 	r.cardinal = r.sameOnEqualAxes(func(a lattice.Axis) *core.Band { return a.Interpolation(ripple) })
 	r.toWeights = r.operator(core.TensorTerm{Inner: r.cardinal})
-	r.stiffness = r.operator(append(r.diffusionTerms(a), lower.terms...)...)
+	r.stiffness = r.operator(append(r.diffusionTerms(a), lower.allTerms()...)...)
 	r.toNodes = r.operator(core.TensorTerm{Inner: transposed(r.cardinal)})
 	r.weights, r.forces, r.load = make([]float64, len(values)), make([]float64, len(values)), values
 	if !r.failed() {
 		r.err = r.stiffness.Apply(r.start, r.forces)
 	}
+	r.faces, r.unbalanced = lower.faces, r.wholeLoad(lower)
 	if !r.failed() {
-		r.err = r.toNodes.Apply(floats.SubTo(lower.load, lower.load, r.forces), r.load)
+		r.err = r.toNodes.Apply(floats.SubTo(r.unbalanced, r.unbalanced, r.forces), r.load)
 	}
 	if r.failed() {
 		return nil, errors.Join(r.err, r.Close())
@@ -148,6 +152,23 @@ func (r *latticeForm) Network(x []float64) (core.Network, error) {
 		u.Offset = -r.rules.Dot(r.times(r.trial[0], weights), nil)
 	}
 	return u, r.err
+}
+
+// Outflows implements [Balanced].
+func (r *latticeForm) Outflows(x []float64) ([]float64, error) {
+	r.ctx = context.WithoutCancel(r.ctx)
+	if err := errors.Join(r.toWeights.Apply(x, r.weights), r.stiffness.Apply(r.weights, r.forces)); err != nil {
+		return nil, err
+	}
+	floats.Add(r.weights, r.start)
+	toNodes, inflows := transposed(r.interpolation()), make([]float64, len(r.Boundary))
+	for _, f := range r.faces {
+		inflows[f.Face] = floats.Sum(r.inflow(f, r.weights))
+	}
+	residual := r.times(toNodes, floats.SubTo(r.forces, r.unbalanced, r.forces))
+	return r.outflows(residual, inflows, r.faces, func(face core.Face) []float64 {
+		return r.times(replaced(toNodes, face.Axis(), space.Identity(1)), r.normalFlux(face, r.weights))
+	}), r.err
 }
 
 func (r *latticeForm) Close() error {

@@ -5,12 +5,19 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/linalg"
 )
 
 // Size is how much of u a vector stands for, in the root mean square and in the energy norm.
 type Size struct{ RMS, Energy float64 }
+
+// Form is what a solve needs of a [core.QuadraticForm].
+type Form interface {
+	Apply(x, y []float64) error
+	Load() []float64
+	Precondition(r, z []float64) error
+	RMS(x []float64) float64
+}
 
 // MostIterations ends a solve that rounding keeps from converging.
 const MostIterations = 3000
@@ -18,7 +25,7 @@ const MostIterations = 3000
 // Minimise finds the minimum of a form by conjugate gradients from zero. It stops when the algebraic error is within
 // what allowed returns for the correction found so far. That error is taken to be what the last few iterations
 // changed (Hestenes and Stiefel), and the slower they converge the more of them.
-func Minimise(ctx context.Context, form core.QuadraticForm, allowed func(correction Size) Size) (x []float64, iterations int, err error) {
+func Minimise(ctx context.Context, form Form, allowed func(correction Size) Size) (x []float64, iterations int, err error) {
 	const fewestRecent, recentShare = 2, 8 // two steps, and an eighth of all
 	var steps []Size
 	var energy float64

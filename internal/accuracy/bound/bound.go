@@ -15,9 +15,6 @@ import (
 	"github.com/pde/pde/internal/space/lattice"
 )
 
-// gaussPoints is the number of quadrature points along each axis of a certificate's cell.
-const gaussPoints = 3
-
 // residuals measures a solution's residuals on cells, in the user's units and with the user's own coefficient.
 type residuals struct {
 	*equation.Equation
@@ -26,6 +23,7 @@ type residuals struct {
 	fluxBasis core.Basis
 	parts     space.Subdivisions
 	rules     space.Rules
+	points    int   // Gauss points along each axis of a cell
 	shape     []int // cells along each axis
 
 	// By cell: the integral of div p − cu + f, and numbers floor_k for which a ≥ diag(floor) throughout.
@@ -45,19 +43,15 @@ type residuals struct {
 // remains within the cells. That is far sharper than Friedrichs' inequality on the whole box, and heeds the local a.
 // A solution that has no flux is given one.
 func Certify(ctx context.Context, e *equation.Equation, solution *core.Solution) (_ *core.Certificate, err error) {
-	cells := resolvingCells(e.Survey, solution)
-	parts := e.Subdivide(cells)
-	a := &residuals{Equation: e, solution: solution, flux: solution.Networks[1:], fluxBasis: solution.Basis, parts: parts, rules: parts.Gauss(gaussPoints)}
+	a := &residuals{Equation: e, solution: solution, flux: solution.Networks[1:], fluxBasis: solution.Basis}
+	a.parts, a.points = quadrature(e, solution)
+	a.rules = a.parts.Gauss(a.points)
 	if len(a.flux) == 0 {
-		for k := range cells {
-			cells[k] = max(cells[k], lattice.FewestCells)
-		}
-		a.fluxBasis = lattice.Gaussian{}
-		if a.flux, err = galerkin.RecoverFlux(ctx, host{}, e, solution, cells); err != nil {
+		if err := a.recoverFlux(ctx); err != nil {
 			return nil, err
 		}
 	}
-	for _, part := range parts {
+	for _, part := range a.parts {
 		a.shape = append(a.shape, part.Cells())
 	}
 	inside, err := a.measureInterior(ctx)
@@ -81,6 +75,20 @@ func Certify(ctx context.Context, e *equation.Equation, solution *core.Solution)
 		residual += math.Sqrt(face.oscillation)
 	}
 	return &core.Certificate{Error: math.Hypot(residual, lift), Norm: math.Sqrt(inside.energy), Outflow: outflow}, nil
+}
+
+func (a *residuals) recoverFlux(ctx context.Context) (err error) {
+	if u := a.solution.Networks[0]; u.Pieces != nil {
+		a.flux, err = galerkin.Elements{Equation: a.Equation, Engine: host{}}.RecoverFlux(ctx, u)
+		return err
+	}
+	cells := resolvingCells(a.Survey, a.solution)
+	for k := range cells {
+		cells[k] = max(cells[k], lattice.FewestCells)
+	}
+	a.fluxBasis = lattice.Gaussian{}
+	a.flux, err = galerkin.RecoverFlux(ctx, host{}, a.Equation, a.solution, cells)
+	return err
 }
 
 // host computes products on the processor, where the rest of the bound is found.
@@ -113,7 +121,7 @@ type slab struct {
 
 func (a *residuals) measureInterior(ctx context.Context) (total interiorSums, err error) {
 	last := a.Dim() - 1
-	cells := a.rules.Grid().Len() / int(math.Pow(gaussPoints, float64(a.Dim())))
+	cells := a.rules.Grid().Len() / int(math.Pow(float64(a.points), float64(a.Dim())))
 	a.imbalance = make([]float64, cells)
 	for range a.Dim() {
 		a.floor = append(a.floor, make([]float64, cells))
@@ -122,7 +130,7 @@ func (a *residuals) measureInterior(ctx context.Context) (total interiorSums, er
 		a.reaction = newReactionCells(cells)
 	}
 	layer := cells / a.shape[last]
-	layers := max(5, 1<<20/(a.rules.Grid().Len()/a.shape[last]))
+	layers := max(1+12/a.points, 1<<20/(a.rules.Grid().Len()/a.shape[last]))
 	for lo := 0; lo < a.shape[last]; lo += layers {
 		if err := ctx.Err(); err != nil {
 			return total, err
@@ -139,7 +147,7 @@ func (a *residuals) measureInterior(ctx context.Context) (total interiorSums, er
 
 func (a *residuals) fill(s *slab) (err error) {
 	domain := a.Domain
-	s.rules = s.parts.Gauss(gaussPoints)
+	s.rules = s.parts.Gauss(a.points)
 	unit := s.rules.Grid()
 	grid := domain.FromUnit(unit)
 	if s.a, err = equation.SampleTensor(a.A, core.Grid(grid), core.SampleGrid); err != nil {

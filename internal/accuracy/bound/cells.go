@@ -9,81 +9,6 @@ import (
 	"github.com/pde/pde/internal/support/parallel"
 )
 
-var gaussWeights = [gaussPoints]float64{5.0 / 18, 8.0 / 18, 5.0 / 18}
-
-// gaussProducts[d] holds the weights of the Gauss rule on a cell of d dimensions.
-var gaussProducts = func() (products [1 + core.MaxDim][]float64) {
-	products[0] = []float64{1}
-	for d := range core.MaxDim {
-		for _, w := range gaussWeights {
-			for _, rest := range products[d] {
-				products[d+1] = append(products[d+1], w*rest)
-			}
-		}
-	}
-	return products
-}()
-
-// stencil lists the quadrature points of a cell.
-type stencil struct {
-	axes    []int // from the one that runs fastest in the list
-	offsets []int // from the cell's first point
-	weights []float64
-	strides [core.MaxDim]int // between the first points of neighbouring cells
-}
-
-// newStencil is for a grid with so many points along each axis, and spans the listed axes.
-func newStencil(shape, axes []int) stencil {
-	s := stencil{axes: axes, offsets: []int{0}, weights: gaussProducts[len(axes)]}
-	stride := gaussPoints
-	for k, n := range shape {
-		s.strides[k], stride = stride, stride*n
-	}
-	for _, k := range axes {
-		var offsets []int
-		for q := range gaussPoints {
-			for _, offset := range s.offsets {
-				offsets = append(offsets, offset+q*s.strides[k]/gaussPoints)
-			}
-		}
-		s.offsets = offsets
-	}
-	return s
-}
-
-func (s stencil) origin(place [core.MaxDim]int) (index int) {
-	for _, k := range s.axes {
-		index += place[k] * s.strides[k]
-	}
-	return index
-}
-
-func (s stencil) mean(values []float64, origin int) (mean float64) {
-	for q, offset := range s.offsets {
-		mean += s.weights[q] * values[origin+offset]
-	}
-	return mean
-}
-
-// split returns a function's mean on a cell, and for each axis in turn the mean square of what averaging along it
-// removes.
-func (s stencil) split(values []float64, origin int) (mean float64, removed [core.MaxDim]float64) {
-	var v [gaussPoints * gaussPoints * gaussPoints]float64
-	for q, offset := range s.offsets {
-		v[q] = values[origin+offset]
-	}
-	for done, k := range s.axes {
-		for i, weight := range gaussProducts[len(s.axes)-1-done] {
-			line := v[gaussPoints*i:][:gaussPoints]
-			mean := gaussWeights[0]*(line[0]+line[2]) + gaussWeights[1]*line[1]
-			a, b, c := line[0]-mean, line[1]-mean, line[2]-mean
-			removed[k] += weight * (gaussWeights[0]*(a*a+c*c) + gaussWeights[1]*b*b)
-			v[i] = mean
-		}
-	}
-	return v[0], removed
-}
-
 // shortestFirst orders the axes by the cells' widths, so that fine wiggles are charged to the short sides.
 func (a *residuals) shortestFirst() []int {
 	axes := []int{0, 1, 2}[:a.Dim()]
@@ -98,16 +23,17 @@ func (a *residuals) axesAlong(normal int) []int {
 }
 
 func (a *residuals) measureSlab(s *slab, total *interiorSums) {
-	const chunk = 1024
-	points := newStencil(s.rules.Grid().Shape(), a.shortestFirst())
+	const pointsAChunk = 1 << 14
+	inCell := newStencil(s.rules.Grid().Shape(), a.shortestFirst(), a.points)
 	faces := make([]stencil, a.Dim())
 	for k := range faces {
-		faces[k] = newStencil(s.rules.Grid().With(k, s.parts[k]...).Shape(), a.axesAlong(k))
+		faces[k] = newStencil(s.rules.Grid().With(k, s.parts[k]...).Shape(), a.axesAlong(k), a.points)
 	}
-	cells := len(s.residual) / len(points.offsets)
+	cells, chunk := len(s.residual)/len(inCell.offsets), 1+pointsAChunk/len(inCell.offsets)
 	sums, ceilings := make([]interiorSums, (cells+chunk-1)/chunk), make([]float64, (cells+chunk-1)/chunk)
 	parallel.For(cells, chunk, func(lo, hi int) {
 		var sum interiorSums
+		points := inCell.clone()
 		for cell := lo; cell < hi; cell++ {
 			place, width := a.cellAt(s.parts, cell)
 			origin, volume := points.origin(place), width[0]*width[1]*width[2]
@@ -115,8 +41,9 @@ func (a *residuals) measureSlab(s *slab, total *interiorSums) {
 			_, removed := points.split(s.residual, origin)
 			// By the divergence theorem, so that the cells' imbalances add up to that of the box exactly.
 			imbalance := points.mean(s.source, origin)
-			for k, face := range faces {
-				step := face.strides[k] / gaussPoints
+			for k := range faces {
+				face := &faces[k]
+				step := face.strides[k] / a.points
 				lower := face.origin(place) + place[k]*step
 				imbalance += (face.mean(s.across[k], lower+step) - face.mean(s.across[k], lower)) / width[k]
 			}
@@ -167,7 +94,7 @@ type cellMeans struct {
 	ceiling        float64
 }
 
-func (s *slab) measureCell(points stencil, origin int) (m cellMeans) {
+func (s *slab) measureCell(points *stencil, origin int) (m cellMeans) {
 	dim := s.a.Dim
 	if dim > 1 && s.a.Entry[1][0] != nil {
 		return s.measureFullTensor(points, origin)
@@ -191,7 +118,7 @@ func (s *slab) measureCell(points stencil, origin int) (m cellMeans) {
 	return m
 }
 
-func (s *slab) measureFullTensor(points stencil, origin int) (m cellMeans) {
+func (s *slab) measureFullTensor(points *stencil, origin int) (m cellMeans) {
 	dim := s.a.Dim
 	for q, offset := range points.offsets {
 		n := origin + offset

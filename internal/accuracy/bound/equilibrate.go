@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pde/pde/internal/linalg/amg"
 	"github.com/pde/pde/internal/linalg/multigrid"
 )
 
@@ -21,9 +22,7 @@ type circuit struct {
 // returns a bound of √(‖a^−½q‖² + ‖c^½w‖²), and the outflows of p + q, which balance the source.
 func (a *residuals) equilibrate(ctx context.Context, faces []faceResiduals) (norm float64, outflow []float64, err error) {
 	c := a.circuit(faces)
-	potential := make([]float64, len(c.source))
-	// A solve that stops short only loosens the bound: what it leaves is accounted for below.
-	_, _ = multigrid.New(c.shape, c.links, c.ground).Solve(ctx, c.source, potential, 1e-6)
+	potential := c.solve(ctx, a.solution.Networks[0].Pieces != nil)
 	if err := ctx.Err(); err != nil {
 		return 0, nil, err
 	}
@@ -50,6 +49,23 @@ func (a *residuals) equilibrate(ctx context.Context, faces []faceResiduals) (nor
 	}
 	taken, uneven := a.reaction.energies(potential)
 	return math.Sqrt(energy+taken) + math.Sqrt(uneven) + math.Sqrt(c.sweep(left)), outflow, nil
+}
+
+// solve returns the potential that carries the sources off. Graded cells need algebraic multigrid. A solve that stops short
+// only loosens the bound, since what it leaves is accounted for.
+func (c circuit) solve(ctx context.Context, graded bool) []float64 {
+	const tolerance, mostIterations = 1e-6, 100
+	potential := make([]float64, len(c.source))
+	if !graded {
+		_, _ = multigrid.New(c.shape, c.links, c.ground).Solve(ctx, c.source, potential, tolerance)
+		return potential
+	}
+	network, first := amg.Grid{Shape: c.shape, Links: c.links, Ground: c.ground}, 0.0
+	_, _ = network.Solve(ctx, potential, slices.Clone(c.source), mostIterations, func(energy float64) bool {
+		first = max(first, energy)
+		return energy <= tolerance*tolerance*first
+	})
+	return potential
 }
 
 func (a *residuals) circuit(faces []faceResiduals) circuit {

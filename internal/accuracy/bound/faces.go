@@ -47,7 +47,7 @@ func (a *residuals) measureFace(face core.Face) (faceResiduals, error) {
 			miss[i] = h[i] - alpha[i]*u - face.Normal()*p[i]
 		}
 	}
-	points := newStencil(unit.Shape(), a.axesAlong(k))
+	points := newStencil(unit.Shape(), a.axesAlong(k), a.points)
 	for _, cell := range f.cells {
 		place, width := a.cellAt(a.parts, cell)
 		origin, area := points.origin(place), width[0]*width[1]*width[2]/width[k]
@@ -58,12 +58,17 @@ func (a *residuals) measureFace(face core.Face) (faceResiduals, error) {
 		}
 		f.outflow -= face.Normal() * points.mean(p, origin) * area
 		f.half, f.alpha, f.miss = append(f.half, 2*a.floor[k][cell]*area/width[k]), append(f.alpha, least*area), append(f.miss, meanMiss*area)
+		byFlux := 0.0
 		for _, j := range points.axes {
 			// A wiggle along j is carried in by a flux that fades over a depth δ, and is turned aside along j.
 			turn := width[j] * width[j] / (math.Pi * math.Pi * a.floor[j][cell])
 			depth := min(width[k], math.Sqrt(3*turn*a.floor[k][cell]))
-			f.oscillation += float64(len(points.axes)) * area * removed[j] * (depth/(3*a.floor[k][cell]) + turn/depth)
+			byFlux += float64(len(points.axes)) * area * removed[j] * (depth/(3*a.floor[k][cell]) + turn/depth)
 		}
+		if least > 0 { // or it is taken up by a change in u on the face
+			byFlux = min(byFlux, area*(removed[0]+removed[1]+removed[2])/least)
+		}
+		f.oscillation += byFlux
 	}
 	return f, nil
 }

@@ -8,7 +8,23 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/galerkin/equation"
+	"github.com/pde/pde/internal/space"
+	"github.com/pde/pde/internal/space/pieces"
 )
+
+// smoothPoints is the number of Gauss points along each axis of a cell that resolves RBFs.
+const smoothPoints = 3
+
+// quadrature returns the cells of a certificate, and their Gauss points along each axis. Those of a solution on pieces are
+// the pieces, with a rule that is exact for the square of its flux.
+func quadrature(e *equation.Equation, solution *core.Solution) (space.Subdivisions, int) {
+	if u := solution.Networks[0]; u.Pieces != nil {
+		grid := pieces.Of(u)
+		return grid.Edges, grid.Degree + 2
+	}
+	return e.Subdivide(resolvingCells(e.Survey, solution)), smoothPoints
+}
 
 // resolvingCells chooses cells that resolve the data and the networks, as far as a few seconds allow.
 func resolvingCells(survey *core.Survey, solution *core.Solution) []int {
@@ -34,7 +50,7 @@ func resolvingCells(survey *core.Survey, solution *core.Solution) []int {
 	}
 	if _, separable := solution.Basis.(core.SeparableBasis); !separable && dim > 1 {
 		const pairs = 5e8
-		most = min(most, pairs/(1+scattered)/math.Pow(gaussPoints, float64(dim)))
+		most = min(most, pairs/(1+scattered)/math.Pow(smoothPoints, float64(dim)))
 	}
 	shrink := min(1, math.Pow(most/floats.Prod(density), 1/float64(dim)))
 	cells := make([]int, dim)

@@ -15,7 +15,7 @@ func newReactionCells(cells int) *reactionCells {
 }
 
 // measure takes c at a cell's points, and returns its least value there.
-func (r *reactionCells) measure(cell int, c []float64, points stencil, origin int, geometry cellGeometry) (least float64) {
+func (r *reactionCells) measure(cell int, c []float64, points *stencil, origin int, geometry cellGeometry) (least float64) {
 	least = c[origin]
 	for _, offset := range points.offsets {
 		least, r.largest[cell] = min(least, c[origin+offset]), max(r.largest[cell], c[origin+offset])

@@ -27,6 +27,7 @@ type latticeForms interface {
 // lattices is the search on ever finer lattices.
 type lattices struct {
 	run      *core.Run
+	equation *equation.Equation // nil for a system that puts itself on lattices
 	forms    latticeForms
 	engine   core.TensorEngine
 	detached context.Context // for finishing after the time is up
@@ -48,7 +49,7 @@ func OnLattices(ctx context.Context, run *core.Run) (core.Search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.forms = galerkin.Lattices{Equation: e, Basis: run.Basis, Unknowns: run.System.Unknowns(), Memory: run.Memory}
+	s.equation, s.forms = e, galerkin.Lattices{Equation: e, Basis: run.Basis, Unknowns: run.System.Unknowns(), Memory: run.Memory}
 	if e == nil {
 		s.forms, _ = core.As[latticeForms](run.System)
 	}
@@ -83,7 +84,7 @@ func (s *lattices) Step(ctx context.Context) (core.Progress, error) {
 		Estimate: verdict.Estimate, Loss: verdict.Estimate.U,
 	}
 	if iterations == galerkin.MostIterations {
-		progress.Shortfall = fmt.Sprintf("the linear solve did not converge in %d iterations; lower the contrast of a", iterations)
+		progress.Shortfall = unconverged(s.equation)
 	} else if !verdict.Met {
 		progress.Shortfall = r.Obstacle(s.levels)
 	}

@@ -1,0 +1,156 @@
+package accuracy
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/space/pieces"
+)
+
+// GridLevel is a solved grid of pieces. Each grid's space holds that of the one before.
+type GridLevel struct {
+	Grid   pieces.Grid
+	Change Change  // from the level before; its Floor includes what sampling leaves
+	Norm   float64 // the energy norm of the scaled u
+	Energy float64 // the change in that norm, over it
+	Tails  pieces.Tails
+	Quoted
+}
+
+// GridLevels are the grids solved, from the coarsest.
+type GridLevels []GridLevel
+
+func (l GridLevels) at(i int) GridLevel { return l[len(l)+i] }
+
+// Errors are the estimated errors of a level. Those of its quoted numbers are absolute.
+type Errors struct {
+	core.Accuracy
+	Quoted
+}
+
+// The share q of its error that a refinement keeps is read from the changes, within these limits.
+const (
+	// leastShare allows for a slowly falling error that has so far been hidden beneath a quick one.
+	leastShare = 0.1
+	// mostShare says that a sequence has not begun to converge.
+	mostShare = 0.97
+	// Changes below noise are rounding, and show no rate. Half is then taken to be left.
+	noise, noiseShare = 3e-13, 0.5
+	// gridSafety covers the algebraic error, and the scatter of q.
+	gridSafety = 1.15
+	// extrapolationMargin widens an error that is extrapolated, and not measured.
+	extrapolationMargin = 1.3
+)
+
+// strength returns the logarithm of how much finer level i is than the one before, where that had its largest tail. The
+// finest length that a piece resolves is its width over p(p + 1).
+func (l GridLevels) strength(i int, steps bool) float64 {
+	before, after := l.at(i-1), l.at(i).Grid
+	p, q := float64(before.Grid.Degree), float64(after.Degree)
+	axis, piece := largest(before.significance(steps))
+	lo, hi := before.Grid.Edges[axis][piece], before.Grid.Edges[axis][piece+1]
+	edges, narrowest := after.Edges[axis], hi-lo
+	for j, _ := slices.BinarySearch(edges, lo); edges[j] < hi; j++ {
+		narrowest = min(narrowest, edges.Width(j))
+	}
+	const least = 0.1 // a level whose worst piece can be cut no further
+	return max(least, math.Log(q*(q+1)/(p*(p+1))*(hi-lo)/narrowest))
+}
+
+func largest(byAxis [][]float64) (axis, piece int) {
+	for k, values := range byAxis {
+		if i := floats.MaxIdx(values); values[i] > byAxis[axis][piece] {
+			axis, piece = k, i
+		}
+	}
+	return axis, piece
+}
+
+// shareKept returns the q of the last of two refinements, which changed something by earlier and by later, and had the given
+// strengths s. It fits an error that falls as exp(−rate·s) and is the sum of all changes to come.
+func shareKept(earlier, later float64, strengths [2]float64) float64 {
+	const halvings, fastest = 40, 60.0
+	slow, fast := 0.0, fastest
+	for range halvings {
+		rate := (slow + fast) / 2
+		first, second := math.Exp(-rate*strengths[0]), math.Exp(-rate*strengths[1])
+		if earlier*first*(1-second) > later*(1-first) {
+			slow = rate
+		} else {
+			fast = rate
+		}
+	}
+	return math.Exp(-slow * strengths[1])
+}
+
+// shares are the q of the last refinement.
+type shares struct {
+	u        float64
+	energy   float64 // of the square of the energy norm, which outflows follow
+	gradient float64 // of its square
+}
+
+// tailShare is the q that the tails show. At a singular point the modes beyond the highest add up to p times it.
+func (l GridLevels) tailShare(of func(pieces.Tails) [][]float64) float64 {
+	var sums [2]float64
+	for i := range sums {
+		level := l.at(i - 2)
+		for _, tails := range of(level.Tails) {
+			sums[i] += floats.Sum(tails) * float64(level.Grid.Degree)
+		}
+	}
+	// An error beneath the last change is not told apart from the algebraic one.
+	const beneath = 1e-2
+	if last := l.at(-1); sums[1] <= beneath*math.Pow(min(last.Energy, last.Change.Grad), 2) || l.at(-2).Grid.Degree < 3 {
+		return 0
+	}
+	return sums[1] / sums[0]
+}
+
+func (l GridLevels) shares(steps bool) shares {
+	last, before := l.at(-1), l.at(-2)
+	if last.Change.U <= noise && last.Energy <= math.Sqrt(noise) && (len(l) > 2 || last.Energy <= noise) {
+		return shares{noiseShare, noiseShare, noiseShare}
+	}
+	if len(l) < FewestLevels {
+		return shares{mostShare, mostShare, mostShare}
+	}
+	strengths := [2]float64{l.strength(-2, steps), l.strength(-1, steps)}
+	within := func(q float64) float64 { return min(max(q, leastShare), mostShare) }
+	q := shares{
+		u:        shareKept(before.Change.U, last.Change.U, strengths),
+		energy:   shareKept(before.Energy*before.Energy, last.Energy*last.Energy, strengths),
+		gradient: shareKept(before.Change.Grad*before.Change.Grad, last.Change.Grad*last.Change.Grad, strengths),
+	}
+	if steps { // the energy does not converge; u does, as the width of the pieces at the steps
+		q.energy = max(q.u, math.Exp(-strengths[1]))
+	} else {
+		q.energy = max(q.energy, l.tailShare(func(t pieces.Tails) [][]float64 { return t.Energy }))
+	}
+	q.gradient = max(q.gradient, l.tailShare(func(t pieces.Tails) [][]float64 { return t.Plain }))
+	// A singular point spoils u everywhere, by the square of the error in the energy norm.
+	return shares{within(max(q.u, q.energy)), within(q.energy), within(q.gradient)}
+}
+
+// Estimate returns the errors of the last two of at least two levels. steps says that the Dirichlet data jump.
+//
+// If a refinement keeps the share q of an error, the change is 1 − q of the coarser level's error. That is measured, all but
+// q; the finer level's is extrapolated.
+func (l GridLevels) Estimate(steps bool) (coarse, fine Errors) {
+	q, last := l.shares(steps), l.at(-1)
+	coarse.U = gridSafety * last.Change.U / (1 - q.u)
+	coarse.Grad = gridSafety * last.Change.Grad / math.Sqrt(1-q.gradient)
+	fine.U, fine.Grad = extrapolationMargin*q.u*coarse.U, math.Sqrt(q.gradient)*coarse.Grad
+	coarse.U, fine.U = math.Hypot(coarse.U, last.Change.Floor), math.Hypot(fine.U, last.Change.Floor)
+	var quoted []Quoted
+	for _, level := range l[max(0, len(l)-FewestLevels):] {
+		quoted = append(quoted, level.Quoted)
+	}
+	// At a singular point itself u converges only as the energy norm does.
+	fine.Quoted = remainders(quoted, q.energy, max(q.u, math.Sqrt(q.energy)), last.Change.Floor)
+	coarse.Quoted = fine.plusDistance(l.at(-2).Quoted, last.Quoted)
+	return coarse, fine
+}

@@ -1,0 +1,98 @@
+package refine
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/accuracy"
+	"github.com/pde/pde/internal/space/polynomial"
+	"github.com/pde/pde/internal/support/number"
+)
+
+func gridKey(level int, name string) string { return fmt.Sprintf("grid%d.%s", level, name) }
+
+// scalarsOf lists the numbers of a level in the order of its row, which ends with the degree.
+func scalarsOf(l *accuracy.GridLevel) []*float64 {
+	return []*float64{&l.Change.U, &l.Change.Grad, &l.Change.Variation, &l.Change.Floor, &l.Norm, &l.Energy, &l.Inflow, &l.Range}
+}
+
+// Save implements [core.Resumable]. It keeps the finished grids; one under way is solved again.
+func (s *grids) Save(state core.State) error {
+	for i, l := range s.levels {
+		var row []float64
+		for _, scalar := range scalarsOf(&l) {
+			row = append(row, *scalar)
+		}
+		state[gridKey(i, "row")], state[gridKey(i, "outflow")] = append(row, float64(l.Grid.Degree)), slices.Clone(l.Outflow)
+		for k, edges := range l.Grid.Edges {
+			state[gridKey(i, core.AxisName(k))] = slices.Concat(edges, l.Tails.Energy[k], l.Tails.Plain[k])
+		}
+		if len(l.Probe) > 0 {
+			state[gridKey(i, "probes")] = slices.Concat(slices.Concat(s.run.Problem.ProbePoints()...), l.Probe)
+		}
+		if u := s.networks[i]; u != nil {
+			state[gridKey(i, "values")] = slices.Clone(u.Weights)
+		}
+	}
+	return nil
+}
+
+func (s *grids) restore(state core.State) error {
+	damaged := core.Invalid("", "the checkpoint does not fit this solve by elements; start again without --resume")
+	for i := 0; state[gridKey(i, "row")] != nil; i++ {
+		l, fits := s.restoreLevel(state, i)
+		if !fits {
+			return damaged
+		}
+		var kept *core.Network
+		if values := state[gridKey(i, "values")]; values != nil {
+			kept = new(l.Grid.Network(values))
+			if kept.Validate() != nil {
+				return damaged
+			}
+		}
+		s.levels, s.networks = append(s.levels, l), append(s.networks, kept)
+	}
+	if slices.Contains(s.networks[max(0, len(s.networks)-2):], nil) {
+		return damaged
+	}
+	// The probes may have been changed since. The levels that are kept give them anew, and the others count as standing still.
+	for i := len(s.levels) - 1; i >= 0; i-- {
+		switch saved, points := state[gridKey(i, "probes")], slices.Concat(s.run.Problem.ProbePoints()...); {
+		case s.networks[i] != nil:
+			s.levels[i].Probe = probes(s.run, *s.networks[i])
+		case len(saved) == len(points)+len(s.run.Problem.Probes) && slices.Equal(saved[:len(points)], points):
+			s.levels[i].Probe = saved[len(points):]
+		default:
+			s.levels[i].Probe = s.levels[i+1].Probe
+		}
+	}
+	return nil
+}
+
+func (s *grids) restoreLevel(state core.State, i int) (l accuracy.GridLevel, fits bool) {
+	row, scalars := state[gridKey(i, "row")], scalarsOf(&l)
+	l.Outflow = state[gridKey(i, "outflow")]
+	if len(row) != len(scalars)+1 || !number.Finite(row...) || len(l.Outflow) != len(s.run.Problem.Boundary) {
+		return l, false
+	}
+	for j, scalar := range scalars {
+		*scalar = row[j]
+	}
+	l.Grid.Degree = int(min(max(row[len(scalars)], 0), polynomial.MostDegree))
+	for k := range s.run.Problem.Domain.Dim() {
+		axis := state[gridKey(i, core.AxisName(k))]
+		count := len(axis) / 3
+		if count == 0 || len(axis) != 3*count+1 || !number.Finite(axis...) {
+			return l, false
+		}
+		edges := axis[:count+1]
+		if edges[0] != 0 || edges[count] != 1 || !slices.IsSorted(edges) {
+			return l, false
+		}
+		l.Grid.Edges = append(l.Grid.Edges, edges)
+		l.Tails.Energy, l.Tails.Plain = append(l.Tails.Energy, axis[count+1:2*count+1]), append(l.Tails.Plain, axis[2*count+1:])
+	}
+	return l, l.Grid.Degree >= 1 && l.Grid.Degree < polynomial.MostDegree
+}

@@ -1,0 +1,225 @@
+package galerkin
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/space"
+	"github.com/pde/pde/internal/space/pieces"
+)
+
+// The flux is equilibrated: it lies in the space of Raviart and Thomas, so its normal part is continuous, and its divergence
+// is the projection of cu − f. It is found by its currents through the gates of the cells that the nodes own when the pieces are
+// taken apart (see package pieces). Those of a∇u − g already balance every cell but the ones that share a node with another
+// piece, and those are balanced among themselves.
+
+// currents is a flux, as finite volumes on the pieces taken apart.
+type currents struct {
+	*onPieces
+	apart []*pieces.Axis
+	test  []*core.Band // from the quadrature points to the cells
+	// For each axis: the current through each gate, and its conductance. Two pieces that meet have a gate each.
+	through, conductance [][]float64
+	source               []float64 // ∫ (f − cu)·v for the polynomial v of each cell
+}
+
+// Flux returns the networks of p = a∇u − g in the units of some unknowns. u is scaled, and solves the grid of a level with
+// about the given error in the energy norm.
+func (e Elements) Flux(ctx context.Context, u core.Network, level int, energyError float64, unknowns []core.Unknown) ([]core.Network, error) {
+	v := e.assemble(ctx, pieces.Of(u), level)
+	c := v.currentsOf(u.Weights)
+	c.carryResidual(energyError)
+	if v.failed() {
+		return nil, v.err
+	}
+	c.balanceSharedNodes()
+	c.conductance = nil
+	var flux []core.Network
+	inverseMass := v.eachPiecesAxis((*pieces.Axis).InverseMass)
+	for k, p := range unknowns {
+		n := v.grid.FluxNetwork(k, v.times(replaced(inverseMass, k, v.pieces[k].FluxOfCurrents()), c.through[k]))
+		floats.Scale(v.Domain.Length(k)*v.Units.Source()/p.Unit, n.Weights)
+		n.Offset, c.through[k] = -p.Offset/p.Unit, nil
+		flux = append(flux, n)
+	}
+	return flux, v.err
+}
+
+// RecoverFlux is Flux in the user's units, for a solution that has only u.
+func (e Elements) RecoverFlux(ctx context.Context, u core.Network) ([]core.Network, error) {
+	const someLevel, smallError = 3, 1e-10
+	units := e.Equation.Units
+	u = u.Clone()
+	floats.AddConst(u.Offset-units.Offset, u.Weights)
+	floats.Scale(1/units.U, u.Weights)
+	return e.Flux(ctx, u, someLevel, smallError, slices.Repeat([]core.Unknown{{Unit: 1}}, u.Dim()))
+}
+
+// currentsOf returns the currents of a∇u − g, but for those through Neumann and Robin faces, which are as prescribed.
+func (v *onPieces) currentsOf(u []float64) *currents {
+	c := &currents{onPieces: v}
+	for k, axis := range v.pieces {
+		c.apart = append(c.apart, axis.Apart())
+		c.test = append(c.test, c.apart[k].Values(v.rules[k].Points).Transpose())
+	}
+	cells := c.cellIntegrals()
+	for k, axis := range v.pieces {
+		gates := replaced(c.test, k, axis.GateCurrents())
+		var terms []core.TensorTerm
+		for j, weights := range v.a.Entry[k][:v.Dim()] {
+			if weights != nil {
+				terms = append(terms, core.TensorTerm{Inner: v.trial[1+j], Factor: v.metric(k, j), Weights: weights, Outer: gates})
+			}
+		}
+		through, conductance := v.apply(u, terms...), v.times(replaced(cells, k, axis.GateConductances()), v.a.Entry[k][k])
+		if v.G != nil {
+			floats.Sub(through, v.times(gates, v.weighedG(k, v.rules)))
+		}
+		floats.Scale(v.metric(k, k), conductance)
+		c.through, c.conductance = append(c.through, through), append(c.conductance, conductance)
+	}
+	for _, f := range v.lower.faces {
+		gates := space.FaceIndices(c.gateShape(f.Axis()), f.Face)
+		for j, inflow := range v.times(replaced(c.test, f.Axis(), space.Identity(1)), v.inflow(f, u)) {
+			c.through[f.Axis()][gates[j]] = f.Normal() * inflow
+		}
+	}
+	c.source = v.times(c.test, v.lower.source)
+	for _, term := range v.lower.terms {
+		term.Outer = c.test
+		floats.Sub(c.source, v.apply(u, term))
+	}
+	v.lower.source, v.lower.load = nil, nil
+	c.joinGates()
+	return c
+}
+
+func (c *currents) cellIntegrals() []*core.Band {
+	return c.eachAxis(func(k int, _ space.Axis) *core.Band { return c.apart[k].CellIntegrals() })
+}
+
+func (c *currents) cellShape() []int {
+	var shape []int
+	for _, axis := range c.apart {
+		shape = append(shape, axis.Size())
+	}
+	return shape
+}
+
+func (c *currents) gateShape(axis int) []int {
+	shape := c.cellShape()
+	shape[axis] += c.apart[axis].Pieces()
+	return shape
+}
+
+// eachPiece calls body for every line of cells through one piece along an axis, with its first cell, its first gate and the
+// distance between neighbours, which is the same for both.
+func (c *currents) eachPiece(axis int, body func(piece, cell, gate, stride int)) {
+	count, cells := c.apart[axis].Pieces(), c.grid.Degree+1
+	stride := 1
+	for _, n := range c.cellShape()[:axis] {
+		stride *= n
+	}
+	for run := range len(c.source) / (stride * cells) {
+		for i := range stride {
+			body(run%count, run*cells*stride+i, run*(cells+1)*stride+i, stride)
+		}
+	}
+}
+
+// joinGates gives the two gates where pieces meet one current and their conductance in series. The mean that changes the
+// energy least leans to the softer side.
+func (c *currents) joinGates() {
+	for k, through := range c.through {
+		conductance := c.conductance[k]
+		c.eachPiece(k, func(piece, _, upper, stride int) {
+			if lower := upper - stride; piece > 0 {
+				share := conductance[lower] / (conductance[lower] + conductance[upper])
+				rest := conductance[upper] / (conductance[lower] + conductance[upper])
+				through[upper], conductance[upper] = share*through[upper]+rest*through[lower], share*conductance[upper]
+				through[lower], conductance[lower] = through[upper], conductance[upper]
+			}
+		})
+	}
+}
+
+// imbalance returns what each cell gains.
+func (c *currents) imbalance() []float64 {
+	gain := slices.Clone(c.source)
+	for k, through := range c.through {
+		c.eachPiece(k, func(_, cell, gate, stride int) {
+			for i := range c.grid.Degree + 1 {
+				gain[cell+i*stride] += through[gate+(i+1)*stride] - through[gate+i*stride]
+			}
+		})
+	}
+	return gain
+}
+
+// carryResidual adds currents that carry off what the linear solve has left at the nodes. That is small, but the bound
+// charges it for a journey along the longest side of its piece, which on a sliver is very dear.
+func (c *currents) carryResidual(energyError float64) {
+	const share, mostIterations = 0.3, 60
+	if c.failed() {
+		return
+	}
+	gather := c.eachPiecesAxis((*pieces.Axis).Gather)
+	residual := c.times(gather, c.imbalance())
+	fixed := c.imposeDirichlet(make([]float64, len(residual)))
+	fixed.mask(residual)
+	network := c.conductances(fixed)
+	resistances := network.longestJourneys(c.grid.Degree)
+	negligible := func(float64) bool {
+		charge := 0.0
+		for i, r := range residual {
+			charge += r * r * resistances[i]
+		}
+		return math.Sqrt(charge) <= share*energyError
+	}
+	if c.failed() || negligible(0) {
+		return
+	}
+	potential := make([]float64, len(residual))
+	_, c.err = network.Solve(c.ctx, potential, residual, mostIterations, negligible)
+	c.drive(c.times(transposed(gather), potential))
+}
+
+// longestJourneys returns for each node about the resistance of its piece along the worst axis, over π².
+func (n nodalNetwork) longestJourneys(degree int) []float64 {
+	resistances, stride := make([]float64, len(n.Ground)), 1
+	for k, links := range n.Links {
+		for i, link := range links {
+			if i >= stride {
+				link += links[i-stride]
+			}
+			if link > 0 {
+				resistances[i] = max(resistances[i], float64(degree*degree)/(math.Pi*math.Pi*link))
+			}
+		}
+		stride *= n.Shape[k]
+	}
+	return resistances
+}
+
+// drive adds the currents of a potential on the cells, which is the same in those that share a node.
+func (c *currents) drive(potential []float64) {
+	for k, through := range c.through {
+		c.eachPiece(k, func(_, cell, gate, stride int) {
+			for i := 1; i <= c.grid.Degree; i++ {
+				through[gate+i*stride] += c.conductance[k][gate+i*stride] * (potential[cell+i*stride] - potential[cell+(i-1)*stride])
+			}
+		})
+	}
+	for _, f := range c.lower.faces {
+		if f.robin != nil {
+			gates, cells := space.FaceIndices(c.gateShape(f.Axis()), f.Face), space.FaceIndices(c.cellShape(), f.Face)
+			for j, conductance := range c.robinGround(f, c.cellIntegrals()) {
+				c.through[f.Axis()][gates[j]] -= f.Normal() * conductance * potential[cells[j]]
+			}
+		}
+	}
+}

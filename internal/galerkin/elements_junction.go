@@ -1,0 +1,139 @@
+package galerkin
+
+import (
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/support/parallel"
+)
+
+// meeting is a node seen along one axis.
+type meeting struct {
+	cell, cells int     // the first of the one or two cells that have the node
+	gate        int     // the upper one of the gates between two cells; or the gate on a Dirichlet face
+	outward     float64 // the normal of that face; 0 if the node is on none
+}
+
+// meetings lists the nodes of an axis. An axis beyond the last has one.
+func (c *currents) meetings(axis int) []meeting {
+	if axis >= c.Dim() {
+		return []meeting{{cells: 1}}
+	}
+	p, list := c.grid.Degree, make([]meeting, c.pieces[axis].Size())
+	for node := range list {
+		piece := node / p
+		m := meeting{cell: node + piece, cells: 1, gate: piece * (p + 2)}
+		switch {
+		case node == len(list)-1:
+			m.cell, m.gate = m.cell-1, m.gate-1
+		case node > 0 && node%p == 0:
+			m.cell, m.cells = m.cell-1, 2
+		}
+		list[node] = m
+	}
+	for side, node := range []int{0, len(list) - 1} {
+		if face := core.Face(2*axis + side); c.Boundary[face].Kind == core.Dirichlet {
+			list[node].outward = face.Normal()
+		}
+	}
+	return list
+}
+
+// sharedNodes balances the cells around one node after another.
+type sharedNodes struct {
+	*currents
+	gain        []float64
+	cellStrides [core.MaxDim]int
+	gateStrides [core.MaxDim][core.MaxDim]int
+	junction    junction
+	gates       []junctionGate
+}
+
+// junctionGate is a gate from a member of a junction to the next along an axis, or to the outside.
+type junctionGate struct {
+	axis, index int
+	from, to    int
+	normal      float64
+	share       float64 // of the conductance between the two
+}
+
+// balanceSharedNodes changes the currents between pieces, and through Dirichlet faces, as little as balances the cells. What
+// the cells of a node gain together is left with the one that conducts best.
+func (c *currents) balanceSharedNodes() {
+	shared := sharedNodes{currents: c, gain: c.imbalance(), cellStrides: strides(c.cellShape())}
+	for k := range c.Dim() {
+		shared.gateStrides[k] = strides(c.gateShape(k))
+	}
+	xs, ys, zs := c.meetings(0), c.meetings(1), c.meetings(2)
+	parallel.For(len(ys)*len(zs), 1+1<<14/len(xs), func(lo, hi int) {
+		own := shared
+		for line := lo; line < hi; line++ {
+			for _, x := range xs {
+				own.balance([core.MaxDim]meeting{x, ys[line%len(ys)], zs[line/len(ys)]})
+			}
+		}
+	})
+}
+
+func strides(shape []int) (s [core.MaxDim]int) {
+	stride := 1
+	for k, n := range shape {
+		s[k], stride = stride, stride*n
+	}
+	return s
+}
+
+func (s *sharedNodes) balance(node [core.MaxDim]meeting) {
+	cells, held := node[0].cells*node[1].cells*node[2].cells, node[0].outward != 0 || node[1].outward != 0 || node[2].outward != 0
+	if cells == 1 && !held {
+		return
+	}
+	j, outside := &s.junction, cells
+	j.reset(cells + 1)
+	s.gates = s.gates[:0]
+	for member := range cells {
+		s.addMember(node, member, outside)
+	}
+	for i, g := range s.gates {
+		s.gates[i].share = s.conductance[g.axis][g.index] / j.conductance[g.from][g.to]
+	}
+	if held {
+		j.solve(outside)
+	} else {
+		j.members = cells
+		j.solve(j.strongest())
+	}
+	for _, g := range s.gates {
+		through := s.through[g.axis]
+		through[g.index] -= g.normal * g.share * j.flow[g.from][g.to]
+		if g.to != outside {
+			through[g.index-s.cellStrides[g.axis]] = through[g.index]
+		}
+	}
+}
+
+// addMember enters a cell's gain, and its gates to later members and to the outside.
+func (s *sharedNodes) addMember(node [core.MaxDim]meeting, member, outside int) {
+	var place, upper [core.MaxDim]int
+	cell, rest := 0, member
+	for k, m := range node {
+		upper[k], rest = rest%m.cells, rest/m.cells
+		place[k] = m.cell + upper[k]
+		cell += place[k] * s.cellStrides[k]
+	}
+	s.junction.surplus[member] = s.gain[cell]
+	step := 1
+	for k, m := range node {
+		g := junctionGate{axis: k, from: member, to: member + step, normal: 1}
+		step *= m.cells
+		if m.outward != 0 {
+			g.to, g.normal = outside, m.outward
+		} else if upper[k] == m.cells-1 {
+			continue
+		}
+		for across, stride := range s.gateStrides[k] {
+			g.index += place[across] * stride
+		}
+		g.index += (m.gate - place[k]) * s.gateStrides[k][k]
+		s.junction.join(g.from, g.to, s.conductance[k][g.index])
+		s.gates = append(s.gates, g)
+	}
+}

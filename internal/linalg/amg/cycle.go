@@ -12,51 +12,54 @@ func (l *level) cycle(r, z []float64) {
 		l.sweep(stage, r, z, (*level).relaxForward)
 	}
 	if l.coarse != nil {
-		l.inChunks(len(l.residual), z, (*level).findResidual)
-		l.inChunks(len(l.coarse.r), l.residual, (*level).restrict)
+		l.inChunks(len(l.coarse.r), l.coarse.r, (*level).restrict)
 		l.coarse.cycle(l.coarse.r, l.coarse.z)
-		l.inChunks(len(l.residual), z, (*level).correct)
+		l.inChunks(len(l.order), z, (*level).correct)
+	} else {
+		clear(l.inflow)
 	}
 	for _, stage := range slices.Backward(l.stages) {
 		l.sweep(stage, r, z, (*level).relaxBackward)
 	}
 }
 
-// relaxForward skips the later neighbours, which are still 0.
-func (l *level) relaxForward(nodes []int32, r, z []float64) {
-	starts, later, entries, inverse := l.links.starts, l.later, l.links.entries, l.inverse
-	for _, i := range nodes {
-		z[i] = (r[i] + dot(entries[starts[i]:later[i]], z)) * inverse[i]
+// relaxForward solves each equation while the later neighbours are still 0. Their inflow is therefore its residual,
+// which takes no subtraction.
+func (l *level) relaxForward(block span, r, z []float64) {
+	earlier, order, inverse, inflow := l.earlier, l.order, l.inverse, l.inflow
+	for k := block.lo; k < block.hi; k++ {
+		i, row := order[k], earlier.row(int32(k))
+		value := (r[i] + dot(row, z)) * inverse[k]
+		z[i], inflow[i] = value, 0
+		scatter(row, value, inflow)
 	}
 }
 
-// findResidual needs no subtraction: each equation held until the later neighbours moved away from 0.
-func (l *level) findResidual(lo, hi int, z []float64) {
-	starts, later, entries, residual := l.links.starts, l.later, l.links.entries, l.residual
-	for i := lo; i < hi; i++ {
-		residual[i] = dot(entries[later[i]:starts[i+1]], z)
-	}
-}
-
-func (l *level) restrict(lo, hi int, residual []float64) {
-	restriction, coarse := l.restriction, l.coarse.r
+func (l *level) restrict(lo, hi int, coarse []float64) {
+	restriction, residual := l.restriction, l.inflow
 	for i := lo; i < hi; i++ {
 		coarse[i] = dot(restriction.row(int32(i)), residual)
 	}
 }
 
+// correct also clears the inflow for the backward sweep.
 func (l *level) correct(lo, hi int, z []float64) {
-	interpolation, coarse := l.interpolation, l.coarse.z
+	interpolation, hasLater, coarse := l.interpolation, l.hasLater, l.coarse.z
 	for i := lo; i < hi; i++ {
-		z[i] += dot(interpolation.row(int32(i)), coarse)
+		if hasLater[i] {
+			z[i] += dot(interpolation.row(int32(i)), coarse)
+		}
 	}
+	clear(l.inflow[lo:hi])
 }
 
-func (l *level) relaxBackward(nodes []int32, r, z []float64) {
-	links, inverse := l.links, l.inverse
-	for k := len(nodes) - 1; k >= 0; k-- {
-		i := nodes[k]
-		z[i] = (r[i] + dot(links.row(i), z)) * inverse[i]
+func (l *level) relaxBackward(block span, r, z []float64) {
+	earlier, order, inverse, inflow := l.earlier, l.order, l.inverse, l.inflow
+	for k := block.hi - 1; k >= block.lo; k-- {
+		i, row := order[k], earlier.row(int32(k))
+		value := (r[i] + inflow[i] + dot(row, z)) * inverse[k]
+		z[i] = value
+		scatter(row, value, inflow)
 	}
 }
 
@@ -65,13 +68,13 @@ const threadedNodes = 1 << 16
 
 func (l *level) threaded() bool { return len(l.inverse) >= threadedNodes && parallel.Threads() > 1 }
 
-func (l *level) sweep(blocks [][]int32, r, z []float64, relax func(l *level, nodes []int32, r, z []float64)) {
+func (l *level) sweep(blocks []span, r, z []float64, relax func(l *level, block span, r, z []float64)) {
 	if l.threaded() {
 		parallel.For(len(blocks), 1, func(b, _ int) { relax(l, blocks[b], r, z) })
 		return
 	}
-	for _, nodes := range blocks {
-		relax(l, nodes, r, z)
+	for _, block := range blocks {
+		relax(l, block, r, z)
 	}
 }
 

@@ -32,7 +32,7 @@ func coarseLinks(a *network, interpolation, restriction *sparse, s *workspace) s
 				w.entries = append(w.entries, entry{t.node, shorten(t.value)})
 			}
 		}
-	}).mirrored()
+	}).mirrored(s.spare)
 }
 
 // coarseGround returns PᵀA(P1). It takes differences of P1, which are exact, and 0 away from ground.

@@ -1,18 +1,21 @@
 package amg
 
-import "github.com/pde/pde/internal/support/parallel"
+import "slices"
 
 // level is a network, ready for the cycle.
 type level struct {
 	schedule
-	links   sparse    // a row has the neighbours that a forward sweep visits earlier, and then the others
-	later   []int32   // where in links.entries the others start
-	inverse []float64 // of A's diagonal
+	// Row k of earlier links the k-th node of the sweep to those before it, so each link is kept once.
+	earlier sparse
+	inverse []float64 // of A's diagonal, in the order of the sweep
+	// A node with no later neighbour has no residual after the forward sweep, and the backward one never reads it.
+	hasLater []bool
 
 	interpolation, restriction sparse
 	coarse                     *level
 
-	r, z, residual []float64 // of the cycle under way
+	r, z   []float64 // of the cycle under way; the finest level is given its own
+	inflow []float64 // Σ c_ij z_j over the later neighbours; all levels share its memory
 }
 
 // newLevels returns the finest level. It takes over the network's memory.
@@ -20,48 +23,58 @@ func newLevels(a network) *level {
 	if a.nodes() == 0 {
 		return new(level)
 	}
-	return newLevel(a, newWorkspace(a.nodes()))
+	s, finest := newWorkspace(&a), new(level)
+	for l := finest; l != nil; l = l.coarse {
+		a = l.prepare(a, s)
+	}
+	return finest
 }
 
-func newLevel(a network, s *workspace) *level {
+// prepare fills the level, and returns the network of the next if there is one.
+func (l *level) prepare(a network, s *workspace) (coarse network) {
 	p := split(&a, s)
-	l := &level{links: a.links, residual: s.values[:a.nodes()]}
 	if p.coarseNodes > 0 {
 		l.interpolation = interpolation(&a, p, s)
 		l.restriction = l.interpolation.transposed(p.coarseNodes)
-		l.coarse = newLevel(coarseNetwork(&a, &l.interpolation, &l.restriction, s), s)
-		l.coarse.r, l.coarse.z = make([]float64, p.coarseNodes), make([]float64, p.coarseNodes)
+		coarse = coarseNetwork(&a, &l.interpolation, &l.restriction, s)
+		l.coarse = &level{r: make([]float64, p.coarseNodes), z: make([]float64, p.coarseNodes)}
 	}
-	l.prepareSweeps(&a, p.coarseIndex)
-	return l
+	l.schedule = newSchedule(&a.links, p.coarseIndex)
+	l.prepareSweeps(&a, p.coarseIndex, s)
+	s.spare = a.links.entries
+	return coarse
 }
 
-// prepareSweeps overwrites the ground and coarseIndex.
-func (l *level) prepareSweeps(a *network, coarseIndex []int32) {
-	var places []int32
-	l.schedule, places = newSchedule(&l.links, coarseIndex)
-	l.inverse, l.later = a.ground, coarseIndex
-	parallel.For(a.nodes(), chunk, func(lo, hi int) {
-		for i := int32(lo); i < int32(hi); i++ {
-			l.inverse[i] = pseudoInverse(a.diagonal(i))
-			row, earlier := l.links.row(i), int32(0)
-			for k, e := range row {
-				row[k], row[earlier] = row[earlier], e
-				earlier += oneIf(places[e.node] < places[i])
-			}
-			l.later[i] = l.links.starts[i] + earlier
+// prepareSweeps overwrites places.
+func (l *level) prepareSweeps(a *network, places []int32, s *workspace) {
+	for k, i := range l.order {
+		places[i] = int32(k)
+	}
+	l.inflow, l.inverse = s.values[:a.nodes()], make([]float64, a.nodes())
+	hasLater := make([]bool, a.nodes())
+	l.earlier = s.draftRows(a.nodes(), func(w *worker, k int32) {
+		i := l.order[k]
+		row, first := a.links.row(i), len(w.entries)
+		entries, count := slices.Grow(w.entries, len(row))[:first+len(row)], first
+		for _, e := range row {
+			entries[count] = e
+			count += int(oneIf(places[e.node] < k))
 		}
-	})
+		w.entries, hasLater[i] = entries[:count], count < len(entries)
+		l.inverse[k] = pseudoInverse(a.diagonal(i))
+	}).matrix()
+	if l.coarse != nil {
+		l.restriction.keepColumns(hasLater)
+		l.hasLater = hasLater
+	}
 }
 
+// bytes counts this level and all coarser ones.
 func (l *level) bytes() int {
-	if l == nil {
-		return 0
+	sum := 8 * len(l.inflow)
+	for ; l != nil; l = l.coarse {
+		sum += l.earlier.bytes() + l.interpolation.bytes() + l.restriction.bytes()
+		sum += len(l.hasLater) + 4*len(l.order) + 8*(len(l.inverse)+len(l.r)+len(l.z))
 	}
-	const perNode = 4 + 4 + 8 // the schedule, later and inverse
-	own := perNode*len(l.inverse) + l.links.bytes() + l.interpolation.bytes() + l.restriction.bytes()
-	if len(l.residual) == cap(l.residual) { // the finest level's serves all
-		own += 8 * len(l.residual)
-	}
-	return own + 8*(len(l.r)+len(l.z)) + l.coarse.bytes()
+	return sum
 }

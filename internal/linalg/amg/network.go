@@ -1,7 +1,5 @@
 package amg
 
-import "github.com/pde/pde/internal/support/parallel"
-
 // network is a symmetric matrix in Laplacian form.
 type network struct {
 	links  sparse    // c_ij = −A_ij, for j ≠ i
@@ -14,33 +12,33 @@ func (a *network) diagonal(i int32) float64 { return a.ground[i] + rowSum(a.link
 
 // gridLinks lists the links of a tensor grid that are not 0.
 func gridLinks(shape []int, links [][]float64, nodes int) sparse {
-	starts := make([]int32, nodes+1)
-	eachGridRow(shape, links, nodes, func(i int32, row []entry) { starts[i+1] = int32(len(row)) })
-	m := newSparse(starts)
-	eachGridRow(shape, links, nodes, func(i int32, row []entry) { copy(m.row(i), row) })
-	return m
+	starts, entries := make([]int32, nodes+1), make([]entry, 0, checkedSize(2*len(shape)*nodes))
+	position := make([]int, len(shape))
+	for i := range nodes {
+		stride := 1
+		for k, n := range shape {
+			if position[k] > 0 && links[k][i-stride] != 0 {
+				entries = append(entries, entry{int32(i - stride), shorten(links[k][i-stride])})
+			}
+			if position[k] < n-1 && links[k][i] != 0 {
+				entries = append(entries, entry{int32(i + stride), shorten(links[k][i])})
+			}
+			stride *= n
+		}
+		starts[i+1] = int32(len(entries))
+		advance(position, shape)
+	}
+	return sparse{starts, entries}
 }
 
-func eachGridRow(shape []int, links [][]float64, nodes int, visit func(i int32, row []entry)) {
-	parallel.For(nodes, chunk, func(lo, hi int) {
-		var row []entry
-		for i := int32(lo); i < int32(hi); i++ {
-			row = row[:0]
-			stride, rest := int32(1), i
-			for k, length := range shape {
-				n := int32(length)
-				position := rest % n
-				if position > 0 && links[k][i-stride] != 0 {
-					row = append(row, entry{i - stride, shorten(links[k][i-stride])})
-				}
-				if position < n-1 && links[k][i] != 0 {
-					row = append(row, entry{i + stride, shorten(links[k][i])})
-				}
-				stride, rest = stride*n, rest/n
-			}
-			visit(i, row)
+func advance(position, shape []int) {
+	for k, n := range shape {
+		position[k]++
+		if position[k] < n {
+			return
 		}
-	})
+		position[k] = 0
+	}
 }
 
 // listedLinks copies the links of compressed rows that are not 0.

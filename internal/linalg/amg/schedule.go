@@ -9,54 +9,74 @@ import (
 // chunk is the number of nodes that are worth a thread.
 const chunk = 1 << 13
 
-// schedule orders a Gauss–Seidel sweep: coarse nodes before fine ones, and each kind in blocks of consecutive nodes.
-// The blocks of one stage share no link, so threads can take them in any order and still make one true sweep.
+// schedule orders a Gauss–Seidel sweep. It takes blocks of consecutive nodes, and in each the coarse nodes before
+// the fine ones. The blocks of one stage neither touch nor share a neighbour, so threads can take them in any order
+// and still make one true sweep.
 type schedule struct {
-	stages [][][]int32 // the nodes of each block of each stage
+	order  []int32
+	stages [][]span
 }
 
-// newSchedule also returns each node's place in the sweep.
-func newSchedule(links *sparse, coarseIndex []int32) (s schedule, places []int32) {
-	blocks, colours := colourBlocks(links)
-	order, places := make([]int32, 0, links.rows()), make([]int32, links.rows())
-	for _, wantFine := range []bool{false, true} {
-		for colour := range slices.Max(colours) + 1 {
-			var stage [][]int32
-			for b := range blocks {
-				if colours[b] != colour {
-					continue
-				}
-				first := len(order)
-				for i := b * chunk; i < min((b+1)*chunk, len(places)); i++ {
-					if (coarseIndex[i] == fine) == wantFine {
-						places[i], order = int32(len(order)), append(order, int32(i))
-					}
-				}
-				stage = append(stage, order[first:])
-			}
-			s.stages = append(s.stages, stage)
+// span is a block's part of the order.
+type span struct{ lo, hi int }
+
+func newSchedule(links *sparse, coarseIndex []int32) schedule {
+	s := schedule{order: make([]int32, 0, links.rows())}
+	for _, blocks := range independentBlocks(linkedBlocks(links)) {
+		var stage []span
+		for _, block := range blocks {
+			first := len(s.order)
+			s.appendNodes(block, coarseIndex, false)
+			s.appendNodes(block, coarseIndex, true)
+			stage = append(stage, span{first, len(s.order)})
+		}
+		s.stages = append(s.stages, stage)
+	}
+	return s
+}
+
+// appendNodes appends the fine nodes of a block, or the coarse ones.
+func (s *schedule) appendNodes(block int, coarseIndex []int32, wantFine bool) {
+	for i := block * chunk; i < min((block+1)*chunk, len(coarseIndex)); i++ {
+		if (coarseIndex[i] == fine) == wantFine {
+			s.order = append(s.order, int32(i))
 		}
 	}
-	return s, places
 }
 
-// colourBlocks gives each chunk of nodes the first colour that no earlier chunk linked to it has.
-func colourBlocks(links *sparse) (blocks int, colours []int) {
-	blocks = (links.rows() + chunk - 1) / chunk
-	linked := make([]bool, blocks*blocks)
+// linkedBlocks lists for each block those that it touches, itself among them.
+func linkedBlocks(links *sparse) [][]int {
+	linked := make([][]int, (links.rows()+chunk-1)/chunk)
 	parallel.For(links.rows(), chunk, func(lo, hi int) {
-		row := linked[lo/chunk*blocks:]
+		block, touches := lo/chunk, make([]bool, len(linked))
+		touches[block] = true
 		for _, e := range links.entries[links.starts[lo]:links.starts[hi]] {
-			row[e.node/chunk] = true
+			touches[e.node/chunk] = true
+		}
+		for other, touched := range touches {
+			if touched {
+				linked[block] = append(linked[block], other)
+			}
 		}
 	})
-	colours, taken := make([]int, blocks), make([]bool, blocks)
-	for b := range colours {
-		clear(taken)
-		for earlier, colour := range colours[:b] {
-			taken[colour] = taken[colour] || linked[b*blocks+earlier]
+	return linked
+}
+
+// independentBlocks puts each block in the first stage that does not yet touch any block that it does.
+func independentBlocks(linked [][]int) (stages [][]int) {
+	var touched [][]bool // by stage and block
+	for block, others := range linked {
+		stage := slices.IndexFunc(touched, func(taken []bool) bool {
+			return !slices.ContainsFunc(others, func(other int) bool { return taken[other] })
+		})
+		if stage < 0 {
+			stage = len(stages)
+			stages, touched = append(stages, nil), append(touched, make([]bool, len(linked)))
 		}
-		colours[b] = slices.Index(taken, false)
+		stages[stage] = append(stages[stage], block)
+		for _, other := range others {
+			touched[stage][other] = true
+		}
 	}
-	return blocks, colours
+	return stages
 }

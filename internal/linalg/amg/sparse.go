@@ -21,17 +21,25 @@ type sparse struct {
 	entries []entry
 }
 
-// newSparse makes room for rows, given the length of row i in starts[i+1]. It keeps starts.
-func newSparse(starts []int32) sparse {
+// newSparse makes room for rows, given the length of row i in starts[i+1]. It keeps starts, and spare if that is
+// large enough for the entries.
+func newSparse(starts []int32, spare []entry) sparse {
 	total := 0
 	for i, length := range starts {
 		total += int(length)
 		starts[i] = int32(total)
 	}
-	if total > math.MaxInt32 {
+	if total > cap(spare) {
+		spare = make([]entry, checkedSize(total))
+	}
+	return sparse{starts, spare[:total]}
+}
+
+func checkedSize(entries int) int {
+	if entries > math.MaxInt32 {
 		panic("amg: the network has too many links for 32-bit indices")
 	}
-	return sparse{starts, make([]entry, total)}
+	return entries
 }
 
 func (m *sparse) rows() int { return len(m.starts) - 1 }
@@ -48,6 +56,13 @@ func dot(row []entry, v []float64) float64 {
 	return sum
 }
 
+// scatter adds factor·row to v.
+func scatter(row []entry, factor float64, v []float64) {
+	for _, e := range row {
+		v[e.node] += factor * e.value.float()
+	}
+}
+
 func rowSum(row []entry) float64 {
 	sum := 0.0
 	for _, e := range row {
@@ -61,7 +76,7 @@ func (m *sparse) transposed(columns int) sparse {
 	for _, e := range m.entries {
 		starts[e.node+1]++
 	}
-	t := newSparse(starts)
+	t := newSparse(starts, nil)
 	for i := range int32(m.rows()) {
 		for _, e := range m.row(i) {
 			t.push(e.node, entry{i, e.value})
@@ -69,6 +84,19 @@ func (m *sparse) transposed(columns int) sparse {
 	}
 	t.rewind()
 	return t
+}
+
+// keepColumns drops, in place, the entries of the other columns.
+func (m *sparse) keepColumns(wanted []bool) {
+	first, kept := int32(0), int32(0)
+	for i, end := range m.starts[1:] {
+		for _, e := range m.entries[first:end] {
+			m.entries[kept] = e
+			kept += oneIf(wanted[e.node])
+		}
+		first, m.starts[i+1] = end, kept
+	}
+	m.entries = m.entries[:kept]
 }
 
 // push fills the next place of row i by moving the row's start. Once all rows are full, rewind restores the starts.

@@ -18,7 +18,8 @@ const (
 // workspace is the memory that setup reuses from level to level.
 type workspace struct {
 	idle       chan *worker
-	pieces     [mostPieces][]entry
+	drafted    []entry
+	spare      []entry // the links of the last level but one
 	candidates []candidate
 	thresholds []short
 	values     []float64 // one a node
@@ -32,9 +33,11 @@ type worker struct {
 	terms        []term
 }
 
-func newWorkspace(nodes int) *workspace {
+func newWorkspace(a *network) *workspace {
+	nodes := a.nodes()
 	return &workspace{
 		idle:       make(chan *worker, setupTeam),
+		drafted:    make([]entry, len(a.links.entries)*3/4), // enough for a grid's P, and for half of its coarse links
 		candidates: make([]candidate, nodes),
 		thresholds: make([]short, nodes),
 		values:     make([]float64, nodes),
@@ -59,22 +62,24 @@ type draft struct {
 // draftRows builds a matrix on several threads. appendRow appends row i to the worker's entries.
 func (s *workspace) draftRows(rows int, appendRow func(w *worker, i int32)) draft {
 	lengths, size := make([]int32, rows+1), max(shortestPiece, rows/mostPieces+1)
+	pieces := make([][]entry, (rows+size-1)/size)
+	room := len(s.drafted) / len(pieces) // a piece that needs more moves out
 	setupTeam.For(rows, size, func(lo, hi int) {
 		w := s.hire()
-		w.entries = w.entries[:0]
+		w.entries = s.drafted[lo/size*room:][:0:room]
 		for i := lo; i < hi; i++ {
 			before := len(w.entries)
 			appendRow(w, int32(i))
 			lengths[i+1] = int32(len(w.entries) - before)
 		}
-		s.pieces[lo/size] = append(s.pieces[lo/size][:0], w.entries...)
+		pieces[lo/size] = w.entries
 		s.idle <- w
 	})
-	return draft{lengths, s.pieces[:(rows+size-1)/size]}
+	return draft{lengths, pieces}
 }
 
 func (d draft) matrix() sparse {
-	m := newSparse(d.lengths)
+	m := newSparse(d.lengths, nil)
 	rest := m.entries
 	for _, piece := range d.pieces {
 		rest = rest[copy(rest, piece):]
@@ -83,14 +88,14 @@ func (d draft) matrix() sparse {
 }
 
 // mirrored returns the draft plus its transpose.
-func (d draft) mirrored() sparse {
+func (d draft) mirrored(spare []entry) sparse {
 	starts := slices.Clone(d.lengths)
 	for _, piece := range d.pieces {
 		for _, e := range piece {
 			starts[e.node+1]++
 		}
 	}
-	m, i := newSparse(starts), int32(0)
+	m, i := newSparse(starts, spare), int32(0)
 	for _, piece := range d.pieces {
 		for ; len(piece) > 0; i++ {
 			for _, e := range piece[:d.lengths[i+1]] {
@@ -102,61 +107,4 @@ func (d draft) mirrored() sparse {
 	}
 	m.rewind()
 	return m
-}
-
-// accumulator adds up sparse rows. Between uses it is all 0.
-type accumulator struct {
-	sums  []float64
-	holds []bool
-	nodes []int32 // those that it holds, in the order of their arrival
-}
-
-func (a *accumulator) reserve(nodes int) {
-	if len(a.sums) < nodes {
-		a.sums, a.holds = make([]float64, nodes), make([]bool, nodes)
-	}
-}
-
-func (a *accumulator) add(node int32, v float64) {
-	if !a.holds[node] {
-		a.holds[node], a.nodes = true, append(a.nodes, node)
-	}
-	a.sums[node] += v
-}
-
-// addRows adds Σ_k factors_k·(row k of m). It is setup's inner loop, and so has no branch on what is held.
-func (a *accumulator) addRows(m *sparse, factors []term) {
-	count, nodes := len(a.nodes), a.nodes[:cap(a.nodes)]
-	sums, holds := a.sums, a.holds[:len(a.sums)]
-	for _, factor := range factors {
-		row := m.row(factor.node)
-		if count+len(row) > len(nodes) {
-			nodes = append(nodes, make([]int32, len(row))...)
-		}
-		for _, e := range row {
-			sums[e.node] += factor.value * e.value.float()
-			nodes[count] = e.node
-			count += int(oneIf(!holds[e.node]))
-			holds[e.node] = true
-		}
-	}
-	a.nodes = nodes[:count]
-}
-
-// term is an entry in full precision.
-type term struct {
-	node  int32
-	value float64
-}
-
-// drain empties the accumulator into terms, which it overwrites.
-func (a *accumulator) drain(terms []term) []term {
-	terms = slices.Grow(terms[:0], len(a.nodes))[:len(a.nodes)]
-	sums, holds := a.sums, a.holds[:len(a.sums)]
-	for k, node := range a.nodes {
-		terms[k] = term{node, sums[node]}
-		sums[node], holds[node] = 0, false
-	}
-	a.nodes = a.nodes[:0]
-	return terms
 }

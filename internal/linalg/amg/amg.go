@@ -54,5 +54,7 @@ func (h *Hierarchy) Cycle(r, z []float64) { h.solver.cycle(r, z) }
 // Bytes returns the memory that the hierarchy keeps.
 func (h *Hierarchy) Bytes() int { return h.solver.bytes() }
 
-// PeakBytesPerNode returns the memory to plan for [New] on a grid of one to three dimensions, setup included.
-func PeakBytesPerNode(dim int) int { return [...]int{1: 16, 2: 300, 3: 450}[dim] }
+// PeakBytesPerNode returns the memory to plan for [New] on a grid of one to three dimensions, setup included. It is
+// all that New allocates on two threads, as measured on graded grids; in 2D and 3D half is kept.
+// More threads add up to 30 bytes.
+func PeakBytesPerNode(dim int) int { return [...]int{1: 16, 2: 350, 3: 450}[dim] }

@@ -29,7 +29,7 @@ func (l *level) relaxForward(block span, r, z []float64) {
 	earlier, order, inverse, inflow := l.earlier, l.order, l.inverse, l.inflow
 	for k := block.lo; k < block.hi; k++ {
 		i, row := order[k], earlier.row(int32(k))
-		value := (r[i] + dot(row, z)) * inverse[k]
+		value := (r[i] + dot(row, z)) * inverse[i]
 		z[i], inflow[i] = value, 0
 		scatter(row, value, inflow)
 	}
@@ -57,7 +57,7 @@ func (l *level) relaxBackward(block span, r, z []float64) {
 	earlier, order, inverse, inflow := l.earlier, l.order, l.inverse, l.inflow
 	for k := block.hi - 1; k >= block.lo; k-- {
 		i, row := order[k], earlier.row(int32(k))
-		value := (r[i] + inflow[i] + dot(row, z)) * inverse[k]
+		value := (r[i] + inflow[i] + dot(row, z)) * inverse[i]
 		z[i] = value
 		scatter(row, value, inflow)
 	}

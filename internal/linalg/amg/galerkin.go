@@ -37,7 +37,7 @@ func coarseLinks(a *network, interpolation, restriction *sparse, s *workspace) s
 
 // coarseGround returns PᵀA(P1). It takes differences of P1, which are exact, and 0 away from ground.
 func coarseGround(a *network, interpolation, restriction *sparse, s *workspace) []float64 {
-	constant, current := s.thresholds, s.values
+	constant, current := s.thresholds, s.values // the thresholds have served
 	parallel.For(a.nodes(), chunk, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			constant[i] = shorten(rowSum(interpolation.row(int32(i))))

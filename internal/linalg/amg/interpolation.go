@@ -2,14 +2,6 @@ package amg
 
 import "math"
 
-var (
-	// A fine node keeps at most mostWeights weights, and none below leastWeight times its largest.
-	mostWeights = 4
-	leastWeight = 0.2
-	plusI       = 1.0
-	extendBelow = 0.0
-)
-
 // Weights are multiples of 1/weightSteps, which a short holds exactly. So their sum is exact, and is 1 where there
 // is no ground.
 const weightSteps = 1 << 20
@@ -20,14 +12,11 @@ const weightSteps = 1 << 20
 type interpolator struct {
 	*network
 	*splitting
+	tuning
 }
 
-// interpolation returns P, which takes coarse values to all nodes.
-func interpolation(a *network, p *splitting, s *workspace) sparse {
-	return s.draftRows(a.nodes(), interpolator{a, p}.appendRow).matrix()
-}
-
-func (p interpolator) appendRow(w *worker, i int32) {
+// appendRow appends row i of P, which takes coarse values to all nodes.
+func (p *interpolator) appendRow(w *worker, i int32) {
 	if p.coarseIndex[i] != fine {
 		w.entries = append(w.entries, entry{p.coarseIndex[i], shorten(1)})
 		return
@@ -38,7 +27,7 @@ func (p interpolator) appendRow(w *worker, i int32) {
 	sources := &w.fine
 	sources.reserve(p.nodes())
 	p.addSources(sources, i)
-	ground := max(0, p.ground[i])
+	ground, followed := max(0, p.ground[i]), p.weakestFollowed(i)
 	for _, e := range p.links.row(i) {
 		switch {
 		case e.value <= 0:
@@ -46,41 +35,46 @@ func (p interpolator) appendRow(w *worker, i int32) {
 			sources.sums[e.node] += e.value.float()
 		case p.thresholds[e.node] == anchored:
 			ground += e.value.float()
-		case e.value >= p.thresholds[i]:
+		case e.value >= followed:
 			p.distribute(w, e)
 		}
 	}
 	w.terms = sources.drain(w.terms)
 	linked := termSum(w.terms)
-	p.appendWeights(w, truncate(w.terms), linked/(linked+ground))
+	p.appendWeights(w, truncate(w.terms, p.leastWeight), linked/(linked+ground))
 }
 
-// addSources adds the coarse nodes on which node i depends.
-func (p interpolator) addSources(sources *accumulator, i int32) {
-	threshold := p.thresholds[i]
+func (p *interpolator) weakestFollowed(i int32) short {
+	return shorten(p.followedShare * p.thresholds[i].float())
+}
+
+// addSources adds the coarse neighbours that node i follows.
+func (p *interpolator) addSources(sources *accumulator, i int32) {
+	followed := p.weakestFollowed(i)
 	for _, e := range p.links.row(i) {
-		if e.value >= threshold && p.coarseIndex[e.node] != fine {
+		if e.value >= followed && p.coarseIndex[e.node] != fine {
 			sources.add(e.node, 0)
 		}
 	}
 }
 
 // distribute shares the link to a fine neighbour among the sources, as that neighbour's own links do.
-func (p interpolator) distribute(w *worker, link entry) {
+// If it depends on none of them, its own sources join them.
+func (p *interpolator) distribute(w *worker, link entry) {
 	sources := &w.fine
 	shared, strongest := p.linksToSources(w, link.node)
-	if strongest < p.thresholds[link.node] || float64(len(shared)) <= extendBelow {
+	if strongest < p.thresholds[link.node] {
 		p.addSources(sources, link.node)
 		shared, _ = p.linksToSources(w, link.node)
 	}
-	scale := link.value.float() / (rowSum(shared) + plusI*link.value.float())
+	scale := link.value.float() / (rowSum(shared) + link.value.float()) // the link back is the "+i"
 	for _, e := range shared {
 		sources.sums[e.node] += scale * e.value.float()
 	}
 }
 
 // linksToSources returns the positive links from node k to the sources, and the strongest of them.
-func (p interpolator) linksToSources(w *worker, k int32) (shared []entry, strongest short) {
+func (p *interpolator) linksToSources(w *worker, k int32) (shared []entry, strongest short) {
 	row, holds, count := p.links.row(k), w.fine.holds, int32(0)
 	if len(w.shared) < len(row) {
 		w.shared = make([]entry, 2*len(row))
@@ -97,7 +91,7 @@ func (p interpolator) linksToSources(w *worker, k int32) (shared []entry, strong
 }
 
 // truncate returns the terms that are worth a weight, the largest first.
-func truncate(terms []term) []term {
+func truncate(terms []term, leastWeight float64) []term {
 	for k := range terms {
 		largest := k
 		for j := k + 1; j < len(terms); j++ {
@@ -114,7 +108,7 @@ func truncate(terms []term) []term {
 }
 
 // appendWeights scales the terms so that they add up to total. The first takes up the others' rounding.
-func (p interpolator) appendWeights(w *worker, terms []term, total float64) {
+func (p *interpolator) appendWeights(w *worker, terms []term, total float64) {
 	scale, rest := total/termSum(terms), roundWeight(total)
 	for _, t := range terms[1:] {
 		weight := roundWeight(scale * t.value)

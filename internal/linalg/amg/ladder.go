@@ -42,7 +42,7 @@ func (l *ladder) cycle(r, z []float64) {
 func (l *ladder) bytes() int { return 8 * (len(l.passed) + len(l.inverse)) }
 
 func pseudoInverse(diagonal float64) float64 {
-	if diagonal == 0 {
+	if diagonal <= 0 {
 		return 0
 	}
 	return 1 / diagonal

@@ -7,7 +7,7 @@ type level struct {
 	schedule
 	// Row k of earlier links the k-th node of the sweep to those before it, so each link is kept once.
 	earlier sparse
-	inverse []float64 // of A's diagonal, in the order of the sweep
+	inverse []float64 // of A's diagonal
 	// A node with no later neighbour has no residual after the forward sweep, and the backward one never reads it.
 	hasLater []bool
 
@@ -23,18 +23,18 @@ func newLevels(a network) *level {
 	if a.nodes() == 0 {
 		return new(level)
 	}
-	s, finest := newWorkspace(&a), new(level)
+	t, s, finest := tuningFor(&a), newWorkspace(&a), new(level)
 	for l := finest; l != nil; l = l.coarse {
-		a = l.prepare(a, s)
+		a = l.prepare(a, t, s)
 	}
 	return finest
 }
 
 // prepare fills the level, and returns the network of the next if there is one.
-func (l *level) prepare(a network, s *workspace) (coarse network) {
-	p := split(&a, s)
+func (l *level) prepare(a network, t tuning, s *workspace) (coarse network) {
+	p := split(&a, t.strongShare, s)
 	if p.coarseNodes > 0 {
-		l.interpolation = interpolation(&a, p, s)
+		l.interpolation = s.draftRows(a.nodes(), (&interpolator{&a, p, t}).appendRow).matrix()
 		l.restriction = l.interpolation.transposed(p.coarseNodes)
 		coarse = coarseNetwork(&a, &l.interpolation, &l.restriction, s)
 		l.coarse = &level{r: make([]float64, p.coarseNodes), z: make([]float64, p.coarseNodes)}
@@ -45,12 +45,12 @@ func (l *level) prepare(a network, s *workspace) (coarse network) {
 	return coarse
 }
 
-// prepareSweeps overwrites places.
+// prepareSweeps overwrites places and the ground.
 func (l *level) prepareSweeps(a *network, places []int32, s *workspace) {
 	for k, i := range l.order {
 		places[i] = int32(k)
 	}
-	l.inflow, l.inverse = s.values[:a.nodes()], make([]float64, a.nodes())
+	l.inflow, l.inverse = s.values[:a.nodes()], a.ground
 	hasLater := make([]bool, a.nodes())
 	l.earlier = s.draftRows(a.nodes(), func(w *worker, k int32) {
 		i := l.order[k]
@@ -61,7 +61,7 @@ func (l *level) prepareSweeps(a *network, places []int32, s *workspace) {
 			count += int(oneIf(places[e.node] < k))
 		}
 		w.entries, hasLater[i] = entries[:count], count < len(entries)
-		l.inverse[k] = pseudoInverse(a.diagonal(i))
+		l.inverse[i] = pseudoInverse(a.diagonal(i))
 	}).matrix()
 	if l.coarse != nil {
 		l.restriction.keepColumns(hasLater)

@@ -6,13 +6,6 @@ import (
 	"github.com/pde/pde/internal/support/parallel"
 )
 
-var (
-	// strongShare is θ: node i depends on j if c_ij ≥ θ·max_k c_ik.
-	strongShare = 0.25
-	// A node whose ground is anchoringGround times its links follows no neighbour, and smoothing alone finds it.
-	anchoringGround = 4.0
-)
-
 // anchored is the threshold of a node that depends on no other.
 const anchored short = math.MaxInt32
 
@@ -31,8 +24,8 @@ type splitting struct {
 
 // split is Ruge and Stüben's first pass. The node that is of most use becomes coarse, and those that depend on it
 // become fine. No second pass is needed, since interpolation reaches past a fine neighbour where it must.
-func split(a *network, s *workspace) *splitting {
-	p := &splitting{thresholds: strengthThresholds(a, s), coarseIndex: make([]int32, a.nodes())}
+func split(a *network, strongShare float64, s *workspace) *splitting {
+	p := &splitting{thresholds: strengthThresholds(a, strongShare, s), coarseIndex: make([]int32, a.nodes())}
 	q := p.enqueue(a, s)
 	for i := q.best(); i != none; i = q.best() {
 		p.makeCoarse(a, q, i)
@@ -46,7 +39,7 @@ func split(a *network, s *workspace) *splitting {
 	return p
 }
 
-func strengthThresholds(a *network, s *workspace) []short {
+func strengthThresholds(a *network, strongShare float64, s *workspace) []short {
 	thresholds := s.thresholds[:a.nodes()]
 	parallel.For(a.nodes(), chunk, func(lo, hi int) {
 		for i := lo; i < hi; i++ {

@@ -25,7 +25,7 @@ type workspace struct {
 	values     []float64 // one a node
 }
 
-// worker is the memory of one thread.
+// worker is the memory of one thread. Its slices are scratch.
 type worker struct {
 	fine, coarse accumulator
 	entries      []entry
@@ -37,7 +37,7 @@ func newWorkspace(a *network) *workspace {
 	nodes := a.nodes()
 	return &workspace{
 		idle:       make(chan *worker, setupTeam),
-		drafted:    make([]entry, len(a.links.entries)*3/4), // enough for a grid's P, and for half of its coarse links
+		drafted:    make([]entry, len(a.links.entries)), // enough for a grid's P, and for half of its coarse links
 		candidates: make([]candidate, nodes),
 		thresholds: make([]short, nodes),
 		values:     make([]float64, nodes),

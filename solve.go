@@ -63,7 +63,7 @@ func Solve(ctx context.Context, problem *Problem, options Options) (*Result, err
 	}, err
 }
 
-// Identify returns a digest of what decides the report of a [Solve]: the problem, its file's exact solution, the
+// Identify returns a digest of what decides the report of a [Solve]: the problem, its probes and exact solution, the
 // settings, the starting model, Check and the version. It solves nothing, and refuses unknown names and bad
 // settings as Solve would.
 func Identify(problem *Problem, options Options) (string, error) {

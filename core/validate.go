@@ -30,7 +30,10 @@ func (p *Problem) Guarded(specs []FieldSpec) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Problem{Domain: p.Domain, Equation: equation, Boundary: boundary, Probes: p.Probes}, nil
+	if err := p.ValidateProbes(); err != nil {
+		return nil, err
+	}
+	return &Problem{Domain: p.Domain, Equation: equation, Boundary: boundary, Probes: p.confinedProbes()}, nil
 }
 
 // Validate returns an [InputError] unless the box has one to three proper intervals.

@@ -19,7 +19,7 @@ import (
 const maxProblemBytes = 1 << 20
 
 // problemTables are the tables that a problem file may have.
-var problemTables = []string{"parameters", "domain", "fields", "equation", "boundary", "exact", "solver"}
+var problemTables = []string{"parameters", "domain", "fields", "equation", "boundary", "exact", "probes", "solver"}
 
 // Load reads a problem file, and applies the overrides, each KEY=VALUE. The caller closes the problem.
 func Load(path string, overrides ...string) (*Problem, error) {
@@ -67,7 +67,7 @@ func (l *loader) read(doc *document, overrides []string) error {
 	}
 	readers := map[string]func(entry) error{
 		"parameters": l.readParameters, "domain": l.readDomain, "fields": l.readFields, "equation": l.readEquation,
-		"boundary": l.readBoundary, "exact": l.readExact, "solver": l.readSolver,
+		"boundary": l.readBoundary, "exact": l.readExact, "probes": l.readProbes, "solver": l.readSolver,
 	}
 	for _, name := range problemTables {
 		table := doc.top().child(name)

@@ -27,7 +27,11 @@ func Identify(problem *problemfile.Problem, options Options, version string) (st
 	if err != nil {
 		return "", problem.Locate(err)
 	}
-	digest := sha256.Sum256(fmt.Appendf(nil, "%q %x %v %v %q", identity, problem.ExactDigest(), p.job.MaxTime, options.Check, version))
+	text := fmt.Appendf(nil, "%q %x %v %v %q", identity, problem.ExactDigest(), p.job.MaxTime, options.Check, version)
+	for _, probe := range problem.Probes {
+		text = fmt.Appendf(text, " %q %v", probe.Name, probe.At)
+	}
+	digest := sha256.Sum256(text)
 	return fmt.Sprintf("%x", digest[:8]), nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"io"
 	"maps"
+	"math"
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/run"
@@ -24,6 +25,10 @@ type Report struct {
 	SecondsPerEpoch float64 `json:"seconds_per_epoch,omitempty"`
 	Loss            float64 `json:"loss,omitempty"` // of the last step
 
+	// Degree and Pieces, the count along each axis, are set if u is polynomials on pieces. Counts of RBFs are then of nodes.
+	Degree int   `json:"degree,omitempty"`
+	Pieces []int `json:"pieces,omitempty"`
+
 	RBFs       int            `json:"rbfs"`       // of the u network
 	Networks   map[string]int `json:"networks"`   // the RBFs of each unknown
 	Parameters int            `json:"parameters"` // numbers in all networks
@@ -36,6 +41,13 @@ type Report struct {
 	Bound    *Bound    `json:"bound,omitempty"`
 	// Outflow holds −∫ n·p by the name of the face.
 	Outflow map[string]float64 `json:"outflow,omitempty"`
+	// Probe holds u by the name of the probe.
+	Probe map[string]float64 `json:"probe,omitempty"`
+	Range *Range             `json:"range,omitempty"` // of u
+	// OutflowEstimate and ProbeEstimate hold the absolute errors that are known. One is nil where the true value is
+	// infinite. In JSON they are estimate.outflow and estimate.probe.
+	OutflowEstimate map[string]*float64 `json:"-"`
+	ProbeEstimate   map[string]*float64 `json:"-"`
 
 	// Error is measured against Reference: the reference solver if it ran, or else the exact solution.
 	Error     *Errors    `json:"error,omitempty"`
@@ -57,6 +69,12 @@ type Report struct {
 type Estimate struct {
 	U    float64 `json:"u"`
 	Grad float64 `json:"grad"`
+}
+
+// Range holds the least and the greatest value over the domain.
+type Range struct {
+	Min float64 `json:"min"`
+	Max float64 `json:"max"`
 }
 
 // Bound holds upper bounds of the error.
@@ -115,6 +133,39 @@ func (s Settings) MarshalJSON() ([]byte, error) {
 	return json.Marshal(object)
 }
 
+// reportJSON is a report as JSON has it. Its own fields hide those of reportFields, and so come first.
+type reportJSON struct {
+	Problem  string       `json:"problem,omitempty"`
+	Estimate estimateJSON `json:"estimate,omitzero"`
+	reportFields
+}
+
+// reportFields is a Report without its methods.
+type reportFields Report
+
+// estimateJSON joins maps to an [Estimate], which cannot hold them and stay comparable.
+type estimateJSON struct {
+	*Estimate
+	Outflow map[string]*float64 `json:"outflow,omitempty"`
+	Probe   map[string]*float64 `json:"probe,omitempty"`
+}
+
+func (r Report) forJSON() reportJSON {
+	return reportJSON{r.Problem, estimateJSON{r.Estimate, r.OutflowEstimate, r.ProbeEstimate}, reportFields(r)}
+}
+
+// MarshalJSON writes all estimates under the one key estimate.
+func (r Report) MarshalJSON() ([]byte, error) { return json.Marshal(r.forJSON()) }
+
+// UnmarshalJSON reads what MarshalJSON writes, but for the keys of [solver].
+func (r *Report) UnmarshalJSON(data []byte) error {
+	read := r.forJSON()
+	err := json.Unmarshal(data, &read)
+	*r = Report(read.reportFields)
+	r.Problem, r.Estimate, r.OutflowEstimate, r.ProbeEstimate = read.Problem, read.Estimate.Estimate, read.Estimate.Outflow, read.Estimate.Probe
+	return err
+}
+
 // WriteJSON writes the report as report.json holds it.
 func (r *Report) WriteJSON(w io.Writer) error {
 	encoder := json.NewEncoder(w)
@@ -135,6 +186,9 @@ func newReport(problem *Problem, solved *run.Result) Report {
 	for i, name := range s.Names {
 		r.Networks[name] = s.Networks[i].Len()
 	}
+	for _, axis := range s.Networks[0].Pieces {
+		r.Degree, r.Pieces = max(r.Degree, axis.Degree), append(r.Pieces, len(axis.Edges)-1)
+	}
 	steps := len(outcome.History)
 	if steps > 0 {
 		last := outcome.History[steps-1]
@@ -144,6 +198,7 @@ func newReport(problem *Problem, solved *run.Result) Report {
 		}
 	}
 	r.addAccuracy(outcome)
+	r.addQuantities(problem.Probes, solved)
 	r.addErrors(solved.Exact)
 	r.addErrors(solved.Reference)
 	return r
@@ -158,10 +213,42 @@ func (r *Report) addAccuracy(outcome *core.Outcome) {
 	if c == nil || !number.Finite(c.Error) {
 		return
 	}
-	r.Bound, r.Outflow = &Bound{Absolute: c.Error}, byFace(c.Outflow)
+	r.Bound = &Bound{Absolute: c.Error}
 	if relative, ok := c.RelativeError(); ok {
 		r.Bound.Energy = &relative
 	}
+}
+
+func (r *Report) addQuantities(probes []core.Probe, solved *run.Result) {
+	q := solved.Outcome.Quantities
+	r.Outflow, r.OutflowEstimate = byName(q.Outflow, func(face int) string { return core.Face(face).String() })
+	r.Probe, r.ProbeEstimate = byName(q.Probe, func(i int) string { return probes[i].Name })
+	if number.Finite(solved.Least, solved.Greatest) {
+		r.Range = &Range{solved.Least, solved.Greatest}
+	}
+}
+
+// byName returns the finite values and the known errors of some quantities. A map with no entry is nil.
+func byName(quantities []core.Quantity, name func(int) string) (values map[string]float64, estimates map[string]*float64) {
+	values, estimates = map[string]float64{}, map[string]*float64{}
+	for i, q := range quantities {
+		if number.Finite(q.Value) {
+			values[name(i)] = q.Value
+		}
+		if number.Finite(q.Value, q.Error) {
+			estimates[name(i)] = &q.Error
+		} else if math.IsInf(q.Error, 1) {
+			estimates[name(i)] = nil
+		}
+	}
+	return nilIfEmpty(values), nilIfEmpty(estimates)
+}
+
+func nilIfEmpty[V float64 | *float64](named map[string]V) map[string]V {
+	if len(named) == 0 {
+		return nil
+	}
+	return named
 }
 
 // addErrors makes a measurement, if there is one, the report's Error. An earlier one becomes its ExactError.

@@ -68,16 +68,20 @@ func (r *Result) writeHistory(w io.Writer) error {
 			names = append(names, "cells_"+core.AxisName(k))
 		}
 	}
+	if n > 0 && r.History[n-1].Degree > 0 {
+		names = append(names, "degree")
+	}
 	columns := make([][]float64, len(names))
 	for _, record := range r.History {
-		var cells [core.MaxDim]int
-		copy(cells[:], record.Cells)
-		row := []float64{
-			float64(record.Step), record.Loss, record.Misfit, float64(record.RBFs), record.Seconds,
-			record.Estimate.U, record.Estimate.Grad, float64(record.Iterations), float64(cells[0]), float64(cells[1]), float64(cells[2]),
+		row := map[string]float64{
+			"step": float64(record.Step), "loss": record.Loss, "misfit": record.Misfit, "rbfs": float64(record.RBFs), "seconds": record.Seconds,
+			"estimate_u": record.Estimate.U, "estimate_grad": record.Estimate.Grad, "iterations": float64(record.Iterations), "degree": float64(record.Degree),
 		}
-		for k := range columns {
-			columns[k] = append(columns[k], row[k])
+		for k, cells := range record.Cells {
+			row["cells_"+core.AxisName(k)] = float64(cells)
+		}
+		for k, name := range names {
+			columns[k] = append(columns[k], row[name])
 		}
 	}
 	return table.Write(w, names, columns)

@@ -11,6 +11,7 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/format/modelfile"
 	"github.com/pde/pde/internal/problemfile"
+	"github.com/pde/pde/internal/run/extremes"
 	"github.com/pde/pde/internal/support/number"
 )
 
@@ -38,6 +39,8 @@ type Options struct {
 type Result struct {
 	Outcome *core.Outcome
 	Seconds float64 // across resumptions, without the comparison
+
+	Least, Greatest float64 // of u
 
 	Settings UsedSettings
 
@@ -92,6 +95,7 @@ func (p *plan) solve(ctx context.Context, run *core.Run, checkpoints *checkpoint
 		return nil, p.problem.Locate(checkpoints.explain(ctx, err))
 	}
 	result := &Result{Outcome: outcome, Settings: p.used(run)}
+	result.Least, result.Greatest = extremes.Of(outcome.Solution)
 	result.Seconds = checkpoints.earlierSeconds + time.Since(began).Seconds()
 	if outcome.Shortfall == "" {
 		result.SpentCheckpoint = checkpoints.own()
@@ -109,5 +113,8 @@ func checkProblem(p *problemfile.Problem) error {
 			return p.Locate(core.Invalid("parameters."+name, "is %g; it must be finite", value))
 		}
 	}
-	return p.Locate(p.Domain.Validate())
+	if err := p.Domain.Validate(); err != nil {
+		return p.Locate(err)
+	}
+	return p.Locate(p.ValidateProbes())
 }

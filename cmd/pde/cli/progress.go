@@ -97,8 +97,12 @@ func state(r core.Record) string {
 		clock = fmt.Sprintf("%v left", time.Duration(min(left, 1e9)+0.999)*time.Second)
 	}
 	if r.Cells != nil {
-		text := fmt.Sprintf("%s cells  %d iterations  %s", number.Shape(r.Cells), r.Iterations, clock)
-		if r.Step > 1 {
+		space, estimated := "cells", r.Step > 1
+		if r.Degree > 0 {
+			space, estimated = fmt.Sprintf("pieces of degree %d", r.Degree), r.Estimate != core.Accuracy{}
+		}
+		text := fmt.Sprintf("%s %s  %d iterations  %s", number.Shape(r.Cells), space, r.Iterations, clock)
+		if estimated {
 			text += fmt.Sprintf("  estimate: u %.1e, grad %.1e", r.Estimate.U, r.Estimate.Grad)
 		}
 		return text

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
@@ -42,15 +43,8 @@ func writeSummary(w io.Writer, result *pde.Result, dir string) error {
 	} else {
 		s.add("stopped at", effort...)
 	}
-	var sizes []string
-	for _, name := range result.Solution.Names {
-		sizes = append(sizes, fmt.Sprintf("%d in %s", r.Networks[name], name))
-	}
-	if r.RBFsBefore > 0 {
-		sizes[0] += fmt.Sprintf(" (from %d)", r.RBFsBefore)
-	}
-	s.add("RBFs", append(sizes, fmt.Sprintf("%d parameters in all", r.Parameters))...)
-	s.add("outflow", outflowList(r.Outflow)...)
+	s.addSizes(result)
+	s.addQuantities(r)
 	s.add("estimate", estimateList(r)...)
 	s.add("bound", boundList(r.Bound)...)
 	s.add("error", errorList(r.Error)...)
@@ -61,6 +55,26 @@ func writeSummary(w io.Writer, result *pde.Result, dir string) error {
 	return err
 }
 
+// addSizes counts the RBFs of each network, or its nodes.
+func (s *summary) addSizes(result *pde.Result) {
+	r, label := &result.Report, "RBFs"
+	if r.Pieces != nil {
+		s.add("pieces", fmt.Sprintf("%s of degree %d", number.Shape(r.Pieces), r.Degree))
+		label = "nodes"
+	}
+	var sizes []string
+	for _, name := range result.Solution.Names {
+		sizes = append(sizes, fmt.Sprintf("%d in %s", r.Networks[name], name))
+	}
+	switch steps := len(result.History); {
+	case r.RBFsBefore > 0 && steps > 0 && result.History[steps-1].Degree > 0:
+		sizes[0] += fmt.Sprintf(" (from %d nodes)", r.RBFsBefore)
+	case r.RBFsBefore > 0:
+		sizes[0] += fmt.Sprintf(" (from %d)", r.RBFsBefore)
+	}
+	s.add(label, append(sizes, fmt.Sprintf("%d parameters in all", r.Parameters))...)
+}
+
 // add writes a labelled list, or nothing if it is empty.
 func (s *summary) add(label string, items ...string) {
 	if len(items) == 0 {
@@ -68,7 +82,7 @@ func (s *summary) add(label string, items ...string) {
 	}
 	line := fmt.Sprintf("%-*s%s", labelWidth, label, items[0])
 	for _, item := range items[1:] {
-		if len(line)+len(item)+len(", ,") > lineWidth {
+		if utf8.RuneCountInString(line+item)+len(", ,") > lineWidth {
 			s.WriteString(line + ",\n")
 			line = strings.Repeat(" ", labelWidth) + item
 		} else {
@@ -150,12 +164,4 @@ func boundList(b *pde.Bound) []string {
 		return []string{"none: the residuals allow an error as large as the solution"}
 	}
 	return []string{fmt.Sprintf("%.1e in the energy norm", *b.Energy)}
-}
-
-func outflowList(outflow map[string]float64) []string {
-	var list []string
-	for face := range core.Face(len(outflow)) {
-		list = append(list, fmt.Sprintf("%v %.6g", face, outflow[face.String()]))
-	}
-	return list
 }

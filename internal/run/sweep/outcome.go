@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/pde/pde/internal/format/atomicfile"
 )
@@ -59,6 +60,10 @@ func flatten(figures map[string]string, key string, value any) {
 	switch value := value.(type) {
 	case json.Number:
 		figures[key] = value.String()
+	case nil:
+		if strings.HasPrefix(key, "estimate.") { // of a quantity whose true value is infinite
+			figures[key] = "inf"
+		}
 	case bool:
 		figures[key] = strconv.FormatBool(value)
 	case map[string]any:

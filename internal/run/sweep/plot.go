@@ -24,7 +24,7 @@ func (s *Study) plot() chart.Figure {
 	if seed >= 0 && along != seed {
 		figure.Title += ": medians over seeds"
 	}
-	for _, m := range slices.Concat([]measure{sizeMeasure}, s.errorMeasures(), []measure{timeMeasure}) {
+	for _, m := range slices.Concat([]measure{s.size()}, s.errorMeasures(), []measure{timeMeasure}) {
 		panel := chart.Lines{Title: m.heading, X: chart.Axis{Label: "row of the summary", Whole: true}, Y: chart.Axis{Label: m.heading, Log: true}}
 		var abscissae []float64
 		for row, runs := range s.across(s.Runs, along) {

@@ -27,16 +27,22 @@ const (
 // leadingFigures come first among the columns, where a run has them. The rest are sorted.
 var leadingFigures = []string{"converged", "rbfs", "parameters", "seconds", "error.u", "error.grad", "error.l2", "error.max", "error.h1"}
 
-// table returns the header and a row for each run.
-func (s *Study) table() [][]string {
+// figureKeys returns those that any run has, sorted.
+func (s *Study) figureKeys() []string {
 	present := map[string]bool{}
 	for _, run := range s.Runs {
 		for key := range run.Outcome.Figures {
 			present[key] = true
 		}
 	}
-	figures := slices.DeleteFunc(slices.Clone(leadingFigures), func(key string) bool { return !present[key] })
-	for _, key := range slices.Sorted(maps.Keys(present)) {
+	return slices.Sorted(maps.Keys(present))
+}
+
+// table returns the header and a row for each run.
+func (s *Study) table() [][]string {
+	present := s.figureKeys()
+	figures := slices.DeleteFunc(slices.Clone(leadingFigures), func(key string) bool { return !slices.Contains(present, key) })
+	for _, key := range present {
 		if !slices.Contains(figures, key) {
 			figures = append(figures, key)
 		}

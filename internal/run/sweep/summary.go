@@ -19,6 +19,31 @@ var (
 	timeMeasure = measure{"seconds", "seconds", "%.3g"}
 )
 
+// mostProbesShown keeps the summary within the width of a terminal. The table has them all.
+const mostProbesShown = 3
+
+// size returns sizeMeasure under the name of what it counts: on pieces, nodes.
+func (s *Study) size() measure {
+	m, onPieces := sizeMeasure, len(sorted(s.Runs, "degree"))
+	if onPieces > 0 {
+		m.heading = "nodes"
+		if onPieces < len(sorted(s.Runs, m.key)) {
+			m.heading = "RBFs or nodes"
+		}
+	}
+	return m
+}
+
+// probeMeasures returns the first probes by name.
+func (s *Study) probeMeasures() (measures []measure) {
+	for _, key := range s.figureKeys() {
+		if strings.HasPrefix(key, "probe.") && len(measures) < mostProbesShown {
+			measures = append(measures, measure{key, key, "%.6g"})
+		}
+	}
+	return measures
+}
+
 // errorMeasures returns the measured errors if any run has them, or else the estimates, or else nothing.
 func (s *Study) errorMeasures() []measure {
 	for _, pair := range [][]measure{
@@ -85,7 +110,7 @@ func Tally(runs []*Run) string {
 func (s *Study) WriteSummary(w io.Writer) error {
 	var text strings.Builder
 	seed := s.axis(seedTarget)
-	measures := slices.Concat([]measure{sizeMeasure}, s.errorMeasures(), []measure{timeMeasure})
+	measures := slices.Concat([]measure{s.size()}, s.errorMeasures(), s.probeMeasures(), []measure{timeMeasure})
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	line := func(value func(axis int) string, runs string, figure func(measure) string) {
 		for k := range s.Axes {

@@ -1,0 +1,87 @@
+package cli
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pde/pde"
+	"github.com/pde/pde/core"
+)
+
+const (
+	plainDigits      = 6  // of a number whose error is not known
+	mostDigits       = 12 // the report has the rest
+	mostProbesListed = 24
+)
+
+// addQuantities writes the range of u, the probes and the outflows.
+func (s *summary) addQuantities(r *pde.Report) {
+	s.add("range", rangeList(r.Range)...)
+	s.add("probes", probeList(r)...)
+	var outflows, infinite []string
+	for face := core.XMin; face <= core.ZMax; face++ {
+		name := face.String()
+		value, found := r.Outflow[name]
+		estimate, estimated := r.OutflowEstimate[name]
+		switch {
+		case estimated && estimate == nil:
+			outflows, infinite = append(outflows, name+" infinite"), append(infinite, name)
+		case found:
+			outflows = append(outflows, name+" "+withError(value, estimate))
+		}
+	}
+	s.add("outflow", outflows...)
+	if infinite != nil {
+		s.add("", "the outflow is infinite through "+strings.Join(infinite, " and "), "because the Dirichlet data jump there")
+	}
+}
+
+// rangeList gives both ends enough digits to tell them apart.
+func rangeList(r *pde.Range) []string {
+	if r == nil {
+		return nil
+	}
+	width := r.Max - r.Min
+	if width == 0 {
+		return []string{fmt.Sprintf("u is %.*g everywhere", mostDigits, r.Min)}
+	}
+	place := leadingPlace(width) - plainDigits + 1
+	return []string{"u from " + roundedTo(r.Min, place) + " to " + roundedTo(r.Max, place)}
+}
+
+func probeList(r *pde.Report) (list []string) {
+	for i, name := range slices.Sorted(maps.Keys(r.Probe)) {
+		if i == mostProbesListed {
+			return append(list, fmt.Sprintf("%d more in the report", len(r.Probe)-i))
+		}
+		list = append(list, name+" "+withError(r.Probe[name], r.ProbeEstimate[name]))
+	}
+	return list
+}
+
+// withError writes a value down to the second digit of its error, which may be nil.
+func withError(value float64, estimate *float64) string {
+	switch {
+	case estimate == nil:
+		return fmt.Sprintf("%.*g", plainDigits, value)
+	case *estimate == 0:
+		return fmt.Sprintf("%.*g ± 0", mostDigits, value)
+	}
+	return fmt.Sprintf("%s ± %.1e", roundedTo(value, leadingPlace(*estimate)-1), *estimate)
+}
+
+// leadingPlace returns the power of ten of a number's first digit.
+func leadingPlace(x float64) int { return int(math.Floor(math.Log10(math.Abs(x)))) }
+
+// roundedTo writes a number whose last digit stands for 10^place, or for more if that would take too many.
+func roundedTo(x float64, place int) string {
+	if x == 0 || leadingPlace(x) < place {
+		return "0"
+	}
+	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.*e", min(leadingPlace(x)-place, mostDigits-1), x), 64) // it is a number
+	return fmt.Sprintf("%.*g", mostDigits, rounded)
+}

@@ -55,8 +55,12 @@ func fuzzArrays(f *testing.F, kept string, use func(t *testing.T, path string) e
 }
 
 // FuzzModel demands that a model which opens can be evaluated, and saved again unchanged.
-func FuzzModel(f *testing.F) {
-	fuzzArrays(f, "testdata/model-v1.npz", func(t *testing.T, path string) error {
+func FuzzModel(f *testing.F) { fuzzModel(f, "testdata/model-v1.npz") }
+
+func FuzzModelOnPieces(f *testing.F) { fuzzModel(f, "testdata/model-v2.npz") }
+
+func fuzzModel(f *testing.F, kept string) {
+	fuzzArrays(f, kept, func(t *testing.T, path string) error {
 		s, err := ReadModel(path)
 		if err != nil {
 			return err

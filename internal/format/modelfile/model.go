@@ -13,12 +13,17 @@ import (
 	"github.com/pde/pde/internal/format/npz"
 )
 
-var modelFormat = format{"model", 1}
+// A model is written in the oldest version that can hold it, which the most programs can read.
+var (
+	rbfModelFormat = format{"model", 1}
+	modelFormat    = format{"model", 2} // adds networks on pieces
+)
 
 // The layouts of a network.
 const (
 	scattered = "scattered"
 	lattice   = "lattice"
+	onPieces  = "pieces"
 )
 
 var namePattern = regexp.MustCompile(`^\pL[\pL\pN_]*$`)
@@ -44,7 +49,11 @@ func WriteModel(w io.Writer, s *core.Solution, madeBy map[string]string) error {
 	if err := CheckNames(s.Names); err != nil {
 		return err
 	}
-	archive := modelFormat.create(w)
+	oldest := rbfModelFormat
+	if slices.ContainsFunc(s.Networks, func(n core.Network) bool { return n.Pieces != nil }) {
+		oldest = modelFormat
+	}
+	archive := oldest.create(w)
 	var domain []float64
 	for k := range s.Domain.Dim() {
 		domain = append(domain, s.Domain.Min[k], s.Domain.Max[k])
@@ -61,12 +70,16 @@ func WriteModel(w io.Writer, s *core.Solution, madeBy map[string]string) error {
 	writePairs(archive, "made_by", madeBy)
 	archive.Texts("names", s.Names, len(s.Names))
 	for i, name := range s.Names {
-		writeNetwork(archive, name, s.Networks[i])
+		if s.Networks[i].Pieces != nil {
+			writePieces(archive, name, s.Networks[i])
+		} else {
+			writeRBFs(archive, name, s.Networks[i])
+		}
 	}
 	return archive.Close()
 }
 
-func writeNetwork(archive *npz.Writer, name string, n core.Network) {
+func writeRBFs(archive *npz.Writer, name string, n core.Network) {
 	layout := scattered
 	if n.Lattice {
 		layout = lattice
@@ -170,12 +183,15 @@ func readBasis(archive *npz.Reader) (core.Basis, error) {
 
 func readNetwork(archive *npz.Reader, name string, dim int) (n core.Network, err error) {
 	layout := archive.Text(name + ".layout")
-	if layout != scattered && layout != lattice {
+	if layout != scattered && layout != lattice && layout != onPieces {
 		return n, fmt.Errorf("the layout is %.40q", layout)
 	}
 	offset, _ := archive.Floats(name + ".offset")
 	if len(offset) != 1 {
 		return n, fmt.Errorf("there are %d offsets", len(offset))
+	}
+	if layout == onPieces {
+		return readPieces(archive, name, dim, offset[0])
 	}
 	weights, shape := archive.Floats(name + ".weights")
 	n = core.Network{Offset: offset[0], Weights: weights, Lattice: layout == lattice}

@@ -96,7 +96,7 @@ func TestRefusals(t *testing.T) {
 		return encode(t, s)
 	}
 	var newer, checkpoint bytes.Buffer
-	if err := errors.Join(format{"model", 2}.create(&newer).Close(), Checkpoint{}.Write(&checkpoint)); err != nil {
+	if err := errors.Join(format{"model", 3}.create(&newer).Close(), Checkpoint{}.Write(&checkpoint)); err != nil {
 		t.Fatal(err)
 	}
 	for want, data := range map[string][]byte{
@@ -137,6 +137,11 @@ func TestDamageIsNeverMisread(t *testing.T) {
 }
 
 func TestPythonInTheDocs(t *testing.T) {
+	checkPython(t, "evaluate", sample(1, basis.MQ{}), sample(2, basis.IMQ{}), sample(3, basis.Gaussian{}))
+}
+
+// checkPython runs the block of the docs that defines a function, and compares its values with Go's.
+func checkPython(t *testing.T, function string, solutions ...*core.Solution) {
 	const python = "/usr/bin/python3"
 	if exec.Command(python, "-c", "import numpy").Run() != nil {
 		t.Skip(python + " with numpy is absent")
@@ -145,17 +150,20 @@ func TestPythonInTheDocs(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	_, code, _ := strings.Cut(string(page), "```python")
-	code, _, _ = strings.Cut(code, "```")
+	var code string
+	for block := range strings.SplitSeq(string(page), "```") {
+		if strings.Contains(block, "def "+function+"(") {
+			code = strings.TrimPrefix(block, "python")
+		}
+	}
 	code += `
 import json, sys
 path, points = sys.argv[1], np.array(json.loads(sys.argv[2])).T
-print(json.dumps([evaluate(path, points, name).tolist() for name in np.load(path)["names"]]))
+print(json.dumps([` + function + `(path, points, name).tolist() for name in np.load(path)["names"]]))
 np.savez_compressed(path + ".again.npz", **np.load(path))
 `
-	for k, b := range []core.Basis{basis.MQ{}, basis.IMQ{}, basis.Gaussian{}} {
-		s := sample(k+1, b)
-		path, points := store(t, encode(t, s)), core.Points{{-1, 2.5}, {0.1, 0.4}, {8, 3}}[:k+1]
+	for _, s := range solutions {
+		path, points := store(t, encode(t, s)), core.Points{{-1, 2.5, 3, 0.3}, {0.1, 0.4, 0.5, 0.03}, {8, 3, 9, 2}}[:s.Domain.Dim()]
 		argument, _ := json.Marshal(points)
 		output, err := exec.Command(python, "-c", code, path, string(argument)).CombinedOutput()
 		var got [][]float64
@@ -165,7 +173,7 @@ np.savez_compressed(path + ".again.npz", **np.load(path))
 		for unknown, name := range s.Names {
 			for i, want := range s.At(unknown, points)[0] {
 				if math.Abs(got[unknown][i]-want) > 1e-12 {
-					t.Errorf("%s of %s: Python gives %v, Go %v", name, b.Name(), got[unknown][i], want)
+					t.Errorf("%s of %s: Python gives %v, Go %v", name, s.Basis.Name(), got[unknown][i], want)
 				}
 			}
 		}

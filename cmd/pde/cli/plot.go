@@ -36,7 +36,7 @@ func plotCommand() *cobra.Command {
 	var p plotter
 	command := &cobra.Command{
 		Use:   "plot DIR",
-		Short: "Draw a, u, the flux, the error, the RBFs, line cuts and the history",
+		Short: "Draw a, u, the flux, the error, the RBFs or pieces, line cuts and the history",
 		Args:  oneArgument("the folder of results"),
 		RunE:  func(command *cobra.Command, args []string) error { return p.run(command, args[0]) },
 	}
@@ -91,6 +91,9 @@ func (p *plotter) run(command *cobra.Command, source string) error {
 			return core.Invalid("--panels", "cannot draw %s: %w", kind, err)
 		}
 	}
+	if i := slices.Index(drawn, "rbfs"); i >= 0 && s.solution.Networks[0].Pieces != nil {
+		drawn[i] = "pieces"
+	}
 	if err := writeFile(path, func(w io.Writer) error { return figure.Write(w, p.format) }); err != nil {
 		return err
 	}
@@ -102,6 +105,9 @@ func (p *plotter) run(command *cobra.Command, source string) error {
 func (p *plotter) check() error {
 	for i, kind := range p.panels {
 		p.panels[i] = strings.ToLower(strings.TrimSpace(kind))
+		if p.panels[i] == "pieces" {
+			p.panels[i] = "rbfs"
+		}
 		if !slices.Contains(pictures.Kinds, p.panels[i]) {
 			return core.Invalid("--panels", "there is no panel %.40q; %s", kind, suggest.Hint(kind, pictures.Kinds))
 		}

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// Map shows a quantity on a rectangle by colour, as an image or on ellipses.
+// Map shows a quantity on a rectangle by colour, as an image, or on ellipses or rules.
 type Map struct {
 	Title, Note    string
 	X, Y           string // the labels of the axes
@@ -27,11 +27,18 @@ type Map struct {
 type Content struct {
 	Image    Raster // of any size: it is filtered to the pixels; may be empty
 	Ellipses []Ellipse
+	Rules    []Rule
 	Arrows   [2]Raster // the components of a vector field, whose direction is drawn; may be empty
 }
 
 // Ellipse has its axes along those of the map. Its value must be positive.
 type Ellipse struct{ X, Y, RadiusX, RadiusY, Value float64 }
+
+// Rule is a line across a map, where x (Axis 0) or y (Axis 1) has a given value. Its own value must be positive.
+type Rule struct {
+	Axis      int
+	At, Value float64
+}
 
 // A map is true to shape up to this ratio of its sides.
 const mostOblong = 2.0
@@ -68,6 +75,11 @@ func (m Map) draw(c draw.Canvas, density float64) error {
 	}
 	for _, e := range content.Ellipses {
 		f.stroke(colours.at(colours.place(e.Value)), 0.9, f.outline(e)...)
+	}
+	for _, r := range content.Rules {
+		from, to := [2]float64{m.XRange.Min, m.YRange.Min}, [2]float64{m.XRange.Max, m.YRange.Max}
+		from[r.Axis], to[r.Axis] = r.At, r.At
+		f.stroke(colours.at(colours.place(r.Value)), 0.7, f.point(from[0], from[1]), f.point(to[0], to[1]))
 	}
 	if len(content.Arrows[0].Values) > 0 {
 		f.arrows(content.Arrows)
@@ -127,6 +139,9 @@ func newColours(label string, content Content) (*colours, error) {
 	values := content.Image.Values
 	for _, e := range content.Ellipses {
 		values = append(values, e.Value)
+	}
+	for _, r := range content.Rules {
+		values = append(values, r.Value)
 	}
 	axis := ColourAxis(label, values)
 	axis.Log = axis.Log && !content.Image.Linear

@@ -9,10 +9,14 @@ import (
 	"github.com/pde/pde/internal/plot/chart"
 )
 
+// mostMarks is the number of points beyond which their dots would merge.
+const mostMarks = 30
+
 // History holds columns of history.csv.
 type History struct {
 	step, loss, rbfs []float64
 	gradient         []float64 // the estimate of a search on lattices, whose loss is the estimate for u; otherwise nil
+	onPieces         bool      // the steps are grids of pieces, and rbfs counts nodes
 }
 
 // ParseHistory reads the text of history.csv.
@@ -26,7 +30,7 @@ func ParseHistory(text string) (History, error) {
 	if err != nil {
 		return History{}, err
 	}
-	h := History{step: t.Columns[0], loss: t.Columns[1], rbfs: t.Columns[2]}
+	h := History{step: t.Columns[0], loss: t.Columns[1], rbfs: t.Columns[2], onPieces: strings.Contains(strings.ToLower(text), "degree")}
 	if lattices {
 		h.gradient = t.Columns[3]
 	}
@@ -38,7 +42,7 @@ func (h History) panels() ([]chart.Panel, error) {
 		return nil, errors.New("the result holds no history")
 	}
 	series := func(name string, y []float64) chart.Series {
-		return chart.Series{Name: name, X: h.step, Y: y, Marks: len(h.step) <= 30}
+		return chart.Series{Name: name, X: h.step, Y: y, Marks: len(h.step) <= mostMarks}
 	}
 	steps := chart.Axis{Label: "step", Whole: true}
 	loss := chart.Lines{Title: "Loss", X: steps, Y: chart.Axis{Label: "loss", Log: true}, Series: []chart.Series{series("", h.loss)}}
@@ -47,6 +51,9 @@ func (h History) panels() ([]chart.Panel, error) {
 		loss.Title, loss.Y.Label = "Estimated error", "relative error"
 		loss.Series = []chart.Series{series("u", h.loss), series("gradient", h.gradient)}
 		loss.X.Label, count.X.Label, count.Y.Log = "lattice", "lattice", true
+	}
+	if h.onPieces {
+		loss.X.Label, count.X.Label, count.Title, count.Y.Label = "grid", "grid", "Node count", "nodes of u"
 	}
 	if slices.Min(h.loss) < 0 { // an energy
 		loss.Title, loss.Y.Label, loss.Y.Log = "Energy", "energy", false

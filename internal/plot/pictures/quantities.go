@@ -23,6 +23,7 @@ func (s Scene) coefficient() (panels []chart.Panel, err error) {
 		title := "Coefficient " + e.Name
 		if s.dim() == 1 {
 			x := shaken(s.grid(sampling.Nodes, mostOnLine/4))
+			x[0] = s.withPieces(0, x[0])
 			values, err := core.Sample(e.Field, core.Points(x))
 			return curve(title, note, chart.ColourAxis(e.Name, values), x[0], values), err
 		}

@@ -15,11 +15,13 @@ const (
 	latticeWindow = 6   // centres along each axis
 )
 
-// rbfs outlines where s = ‖D(x − c)‖² is 1 for RBFs of the u network.
+// rbfs outlines where s = ‖D(x − c)‖² is 1 for RBFs of the u network, or else draws its pieces.
 func (s Scene) rbfs() ([]chart.Panel, error) {
 	u := s.Solution.Networks[0]
 	title := "RBFs of " + s.Solution.Names[0]
 	switch {
+	case u.Pieces != nil:
+		return s.pieces(), nil
 	case u.Len() == 0:
 		return nil, fmt.Errorf("the network of %s has no RBFs", s.Solution.Names[0])
 	case s.dim() == 1:

@@ -82,7 +82,7 @@ const (
 func (s Scene) line(axis int) []float64 {
 	counts := slices.Repeat([]int{2}, s.dim())
 	counts[axis] = sampling.Affordable(s.Solution, []int{max(4001, 4*sampling.Detail(s.Solution, axis))}, mostOnLine)[0]
-	return sampling.Nodes(s.Solution.Domain, counts)[axis]
+	return s.withPieces(axis, sampling.Nodes(s.Solution.Domain, counts)[axis])
 }
 
 // plane returns a grid on the shown plane that resolves the networks and, if that is cheap, the pixels.

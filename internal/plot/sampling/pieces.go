@@ -19,3 +19,17 @@ func NodesOfPieces(pieces []core.Pieces) core.Grid {
 	}
 	return grid
 }
+
+// WithinPieces returns ascending points of the unit interval, equally many within each piece: enough to draw its
+// polynomial, or about so many in all.
+func WithinPieces(p core.Pieces, most int) (points []float64) {
+	const pointsANode = 4
+	axis := polynomial.Axis(p)
+	n := max(1, min(pointsANode*(p.Degree+1), most/axis.Pieces()))
+	for piece := range axis.Pieces() {
+		for j := range n {
+			points = append(points, p.Edges[piece]+axis.Width(piece)*(float64(j)+0.5)/float64(n))
+		}
+	}
+	return points
+}

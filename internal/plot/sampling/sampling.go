@@ -30,10 +30,14 @@ func uniform(domain core.Box, counts []int, place func(i, n float64) float64) co
 }
 
 // Detail returns about how many points along an axis resolve a solution: two to the half-width 1/|d| of its narrow
-// RBFs. The narrowest twentieth of each network is not counted.
+// RBFs. The narrowest twentieth of each network is not counted. On pieces it is the number of nodes.
 func Detail(s *core.Solution, axis int) int {
 	finest := 1.0
 	for _, n := range s.Networks {
+		if n.Pieces != nil {
+			finest = max(finest, float64(n.Pieces[axis].Size())/2)
+			continue
+		}
 		shapes := make([]float64, len(n.Shapes[axis]))
 		for i, d := range n.Shapes[axis] {
 			shapes[i] = math.Abs(d)
@@ -48,7 +52,7 @@ func Detail(s *core.Solution, axis int) int {
 // Affordable thins a grid, keeping its proportions, to at most the given number of points, and to fewer if every
 // point costs a sum over all RBFs.
 func Affordable(s *core.Solution, counts []int, points float64) []int {
-	if _, separable := s.Basis.(core.SeparableBasis); !separable {
+	if _, separable := s.Basis.(core.SeparableBasis); !separable && s.Networks[0].Pieces == nil {
 		const pairs = 3e8 // of a point and an RBF: a second or two
 		points = min(points, max(1e4, pairs/float64(s.Networks[0].Len()+1)))
 	}

@@ -23,14 +23,16 @@ type Errors struct {
 }
 
 // Compare measures a solution of p against the reference. It samples fixed, stratified random points, which no
-// period can alias: 65536 in 1D and about 16000 otherwise. Max also samples the faces.
+// period can alias: 65536 in 1D and about 16000 otherwise, crowded into any thin pieces that the solution has. Max
+// also samples the faces.
 func (s *Solution) Compare(p *core.Problem, solution *core.Solution) (Errors, error) {
 	for _, box := range []core.Box{p.Domain, solution.Domain} {
 		if !slices.Equal(box.Min, s.domain.Min) || !slices.Equal(box.Max, s.domain.Max) {
 			return Errors{}, core.Invalid("domain", "is %v, but the reference was made for %v", box, s.domain)
 		}
 	}
-	inside, onFaces := samplePoints(s.domain), facePoints(s.domain)
+	inside, w := samplesFor(s.domain, solution.Networks[0])
+	onFaces := facePoints(s.domain)
 	want, err := s.at(inside)
 	if err != nil {
 		return Errors{}, err
@@ -47,8 +49,10 @@ func (s *Solution) Compare(p *core.Problem, solution *core.Solution) (Errors, er
 	if gradient == nil {
 		gradient = got[1:]
 	}
-	relative := relativeTo(want).of(got, want)
+	in := w.relativeTo(want)
 	all, wantAll := slices.Concat(got[0], solution.At(0, onFaces)[0]), slices.Concat(want[0], wantOnFaces[0])
+	got, want, gradient = w.applied(got), w.applied(want), w.applied(gradient)
+	relative := in.of(got, want)
 	return Errors{
 		U: relative.U, Grad: relative.Grad,
 		L2:  distance(got[:1], want[:1]) / divisor(norm(want[:1])),
@@ -152,13 +156,15 @@ func divisor(size float64) float64 {
 // units holds the divisors of [Errors.U] and [Errors.Grad].
 type units struct{ u, grad, rounding float64 }
 
-func relativeTo(jet core.Jet) units {
+func relativeTo(jet core.Jet) units { return weights(nil).relativeTo(jet) }
+
+func (w weights) relativeTo(jet core.Jet) units {
 	const constant = 1e-12 // a variation below this share of u is rounding
-	size, variation := norm(jet[:1]), stat.PopStdDev(jet[0], nil)
+	size, variation := norm(w.applied(jet[:1])), stat.PopStdDev(jet[0], w)
 	if !(variation > constant*size) {
 		return units{1, 1, 0x1p-50 * size}
 	}
-	return units{variation, divisor(norm(jet[1:])), 0x1p-50 * size}
+	return units{variation, divisor(norm(w.applied(jet[1:]))), 0x1p-50 * size}
 }
 
 // of returns the relative distance between two functions.

@@ -9,6 +9,7 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/accuracy"
 	"github.com/pde/pde/internal/space/lattice"
+	"github.com/pde/pde/internal/space/projection"
 	"github.com/pde/pde/internal/training/pursuit"
 )
 
@@ -17,7 +18,8 @@ import (
 //
 //	‖v − u*‖ ≤ ‖v − ũ‖ + ‖ũ − u*‖ ≤ tolerance.
 //
-// If the search cannot estimate its errors, ũ comes from [core.Job.Yardstick].
+// If the search cannot estimate its errors, ũ comes from [core.Job.Yardstick]. If it finds polynomials on pieces, ũ
+// is their projection onto a lattice.
 type Budget struct {
 	Effort float64 `setting:"effort" help:"the work that budget may spend on removing RBFs, in about the seconds of one core" range:"(0,1e6]"`
 }
@@ -77,13 +79,17 @@ type budgetPruner struct {
 
 // Finish implements [core.Pruner].
 func (p *budgetPruner) Finish(ctx context.Context, outcome *core.Outcome) error {
+	if p.estimated && projection.Applies(outcome.Solution) {
+		return p.finishPieces(ctx, outcome)
+	}
 	outcome.RBFsBefore = outcome.Solution.Networks[0].Len()
 	observe := p.observer(outcome)
 	starts := []*core.Network{nil}
 	solved := outcome
 	if !p.estimated {
-		trained := outcome.Solution.Networks[0].Scattered()
-		starts = append(starts, &trained)
+		if trained := outcome.Solution.Networks[0].Scattered(); trained.Pieces == nil {
+			starts = append(starts, &trained)
+		}
 		var err error
 		if solved, err = p.run.SolveByYardstick(ctx, p.run.Target); err != nil {
 			outcome.Shortfall = cmp.Or(outcome.Shortfall, "the time limit passed before the errors were measured; raise --max-time")
@@ -144,7 +150,7 @@ func (p *budgetPruner) withinTolerance(solved *core.Outcome) bool {
 	return steps >= accuracy.FewestLevels && accuracy.Resolves(p.run.Survey, solved.History[steps-1].Cells)
 }
 
-// resolvingCells returns a lattice that resolves a network's narrowest RBFs.
+// resolvingCells returns a lattice that resolves a network's narrowest RBFs, or nil if it is on pieces.
 func resolvingCells(u core.Network) []int {
 	const fewest = 24 // so that the check of a smooth u has enough points
 	var cells []int
@@ -164,12 +170,17 @@ func spare(tolerance, own float64) float64 {
 	return max(0, min((tolerance-own)/(1+own), 0.85*tolerance))
 }
 
+// compounded returns the errors of an approximation of ũ, given those of ũ and its own against ũ.
+func compounded(own, added core.Accuracy) core.Accuracy {
+	return core.Accuracy{U: own.U + (1+own.U)*added.U, Grad: own.Grad + (1+own.Grad)*added.Grad}
+}
+
 // shrink replaces the outcome's u by the smallest approximation that any of the starts leads to, if there is one.
 func (p *budgetPruner) shrink(ctx context.Context, outcome *core.Outcome, starts []*core.Network, observe func(int, float64)) error {
 	own, tolerance, u := *outcome.Estimate, p.run.Tolerance, &outcome.Solution.Networks[0]
 	limits := core.Accuracy{U: spare(tolerance.U, own.U), Grad: spare(tolerance.Grad, own.Grad)}
 	cells := resolvingCells(*u)
-	if own.Excess(tolerance) >= 1 || ended(ctx) || pursuit.Bytes(cells, tolerance.Grad > 0) > float64(p.run.Memory) {
+	if cells == nil || own.Excess(tolerance) >= 1 || ended(ctx) || pursuit.Bytes(cells, tolerance.Grad > 0) > float64(p.run.Memory) {
 		return nil
 	}
 	const stream = 0xb0d6e7
@@ -186,7 +197,7 @@ func (p *budgetPruner) shrink(ctx context.Context, outcome *core.Outcome, starts
 		}
 		if fit != nil {
 			*u = fit.Network
-			outcome.Estimate = &core.Accuracy{U: own.U + (1+own.U)*fit.Errors.U, Grad: own.Grad + (1+own.Grad)*fit.Errors.Grad}
+			outcome.Estimate = new(compounded(own, fit.Errors))
 		}
 	}
 	return nil

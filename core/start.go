@@ -14,7 +14,7 @@ type WarmStarter interface {
 
 // StartNetworks returns the networks of [Job.Start], scattered and in the scaled terms of [Unknown], or nil if
 // there is none. Networks after those of the unknowns, such as a flux, are left out. A model of another domain or
-// basis, or that lacks an unknown, is an [InputError].
+// basis, or that lacks an unknown, is an [InputError]. So is one on pieces, unless the optimizer is a [WeakSolver].
 func (r *Run) StartNetworks() ([]Network, error) {
 	if r.Start == nil {
 		return nil, nil
@@ -62,6 +62,9 @@ func (r *Run) checkStart() error {
 	for i, n := range start.Networks {
 		if err := n.Validate(); err != nil {
 			return Invalid(key, "in the network of %s, %w", start.Names[i], err)
+		}
+		if n.Pieces != nil && !has[WeakSolver](r.Optimizer) {
+			return Invalid(key, "the network of %s is on pieces, and %s needs RBFs; pde.Solve would project it", start.Names[i], r.Optimizer.Name())
 		}
 		if n.Dim() != domain.Dim() {
 			return Invalid(key, "the network of %s is %dD and the problem %dD", start.Names[i], n.Dim(), domain.Dim())

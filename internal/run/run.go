@@ -86,6 +86,9 @@ func (p *plan) solve(ctx context.Context, run *core.Run, checkpoints *checkpoint
 	if err := checkpoints.attach(run, p); err != nil {
 		return nil, err
 	}
+	if err := projectStart(ctx, run); err != nil {
+		return nil, err
+	}
 	comparison, err := newComparison(ctx, p, run, options)
 	if err != nil {
 		return nil, p.problem.Locate(err)

@@ -1,9 +1,12 @@
 package run
 
 import (
+	"context"
 	"path/filepath"
 
+	"github.com/pde/pde/basis"
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/space/projection"
 )
 
 // openStart puts into the job the model that it is to start from, if there is one.
@@ -28,4 +31,28 @@ func (p *plan) openStart(options Options) (err error) {
 		return &core.InputError{Key: key, Err: err}
 	}
 	return nil
+}
+
+// A start on pieces is projected to about the error that training reaches, onto no more RBFs than it can move in minutes.
+const (
+	startError                     = 1e-4
+	startRBFsANode                 = 4
+	fewestStartRBFs, mostStartRBFs = 1 << 10, 1 << 16
+)
+
+// projectStart gives an optimizer that trains RBFs a start of Gaussians in place of one on pieces. It leaves a faulty
+// model for the optimizer to refuse.
+func projectStart(ctx context.Context, run *core.Run) error {
+	s := run.Start
+	if _, weak := core.As[core.WeakSolver](run.Optimizer); weak || s == nil || !projection.Applies(s) {
+		return nil
+	}
+	most := float64(min(max(startRBFsANode*s.Networks[0].Len(), fewestStartRBFs), mostStartRBFs))
+	u, _, err := projection.U(ctx, s, core.Accuracy{U: startError}, most)
+	if err != nil {
+		return err
+	}
+	flux, err := projection.Flux(ctx, s, startError, most)
+	run.Start = &core.Solution{Domain: s.Domain, Basis: basis.Gaussian{}, Names: s.Names, Networks: append([]core.Network{u}, flux...)}
+	return err
 }

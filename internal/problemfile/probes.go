@@ -1,10 +1,16 @@
 package problemfile
 
-import "github.com/pde/pde/core"
+import (
+	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/format/textfile"
+)
 
 // readProbes lists the probes in the order of their names.
 func (l *loader) readProbes(table entry) error {
 	for _, e := range table.children() {
+		if err := textfile.Legible(e.name); err != nil {
+			return e.invalid("%w", err)
+		}
 		at, err := l.point(e)
 		if err != nil {
 			return err

@@ -45,6 +45,7 @@ func TestBadProbesAreRefusedByName(t *testing.T) {
 		`A = [1, "x"]`:           "plate.toml:17: probes.A, entry 2: ",
 		"A = [1, 1]\nA = [0, 0]": "plate.toml:18: column 1: not valid TOML: key A is already defined",
 		`"a.b" = [1, 1]`:         `a probe is called "a.b"`,
+		"'S\ufffdd' = [1, 1]":    "legacy code page",
 		many.String():            "there are 1001, and the limit is 1000",
 	} {
 		if _, err := loadProbes(lines); err == nil || !strings.Contains(err.Error(), want) {

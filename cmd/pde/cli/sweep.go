@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -199,10 +200,11 @@ func (s *sweeper) failure(err error) sweep.Outcome {
 }
 
 func (s *sweeper) tell(command *cobra.Command, run *sweep.Run) {
-	detail := run.Outcome.Message
-	if detail == "" {
-		detail = run.Outcome.Figures["rbfs"] + " RBFs"
+	counted := " RBFs"
+	if run.Outcome.Figures["degree"] != "" {
+		counted = " nodes"
 	}
+	detail := cmp.Or(run.Outcome.Message, run.Outcome.Figures["rbfs"]+counted)
 	command.PrintErrf("%s: %s: %s\n", s.study.Label(run), run.Outcome.Status, detail)
 }
 

@@ -178,7 +178,7 @@ func compounded(own, added core.Accuracy) core.Accuracy {
 // shrink replaces the outcome's u by the smallest approximation that any of the starts leads to, if there is one.
 func (p *budgetPruner) shrink(ctx context.Context, outcome *core.Outcome, starts []*core.Network, observe func(int, float64)) error {
 	own, tolerance, u := *outcome.Estimate, p.run.Tolerance, &outcome.Solution.Networks[0]
-	limits := core.Accuracy{U: spare(tolerance.U, own.U), Grad: spare(tolerance.Grad, own.Grad)}
+	limits := p.shareOfSpare(1, own)
 	cells := resolvingCells(*u)
 	if cells == nil || own.Excess(tolerance) >= 1 || ended(ctx) || pursuit.Bytes(cells, tolerance.Grad > 0) > float64(p.run.Memory) {
 		return nil

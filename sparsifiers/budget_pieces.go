@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	// projectionShare is the part of the spare error that the lattice aims for. Pursuit spends the rest.
-	projectionShare = 0.25
+	// The part of the spare error that a lattice aims for: if pursuit is to spend the rest, and if it is to be saved.
+	pursuedShare = 0.25
+	savedShare   = 0.9
 
 	// The lattice of u is limited by the memory, and to what is projected and measured in some seconds.
 	bytesAnRBF        = 200
@@ -29,7 +30,7 @@ func (p *budgetPruner) finishPieces(ctx context.Context, outcome *core.Outcome) 
 		outcome.Shortfall = cmp.Or(outcome.Shortfall, "the search left budget none of the tolerance to spend, so the model stays on pieces")
 		return nil
 	}
-	nodes := outcome.Solution.Networks[0].Len()
+	pieces, own := *outcome.Solution, *outcome.Estimate
 	if err := p.project(ctx, outcome); err != nil {
 		outcome.Shortfall = cmp.Or(outcome.Shortfall, "the time limit passed before budget made Gaussians, so the model stays on pieces; raise --max-time")
 		return unlessEnded(ctx, err)
@@ -37,15 +38,29 @@ func (p *budgetPruner) finishPieces(ctx context.Context, outcome *core.Outcome) 
 	if outcome.Solution.Networks[0].Pieces != nil {
 		return nil
 	}
-	outcome.RBFsBefore = nodes
-	return p.shrink(ctx, outcome, []*core.Network{nil}, p.observer(outcome))
+	outcome.RBFsBefore = pieces.Networks[0].Len()
+	u := &outcome.Solution.Networks[0]
+	size := u.Len()
+	if err := p.shrink(ctx, outcome, []*core.Network{nil}, p.observer(outcome)); err != nil || 4*u.Len() <= size {
+		return err
+	}
+	// Little was gained, so a lattice that spends the error itself may be smaller.
+	coarse, lost, err := projection.U(ctx, &pieces, p.shareOfSpare(savedShare, own), float64(u.Len()))
+	if estimate := compounded(own, lost); err == nil && coarse.Len() < u.Len() && estimate.Excess(p.run.Tolerance) <= 1 {
+		*u, outcome.Estimate = coarse, &estimate
+	}
+	return unlessEnded(ctx, err)
+}
+
+func (p *budgetPruner) shareOfSpare(share float64, own core.Accuracy) core.Accuracy {
+	return core.Accuracy{U: share * spare(p.run.Tolerance.U, own.U), Grad: share * spare(p.run.Tolerance.Grad, own.Grad)}
 }
 
 // project replaces the outcome's networks by lattices, and adds what u loses to the estimate. If that would pass the
 // tolerance it leaves them, with a shortfall.
 func (p *budgetPruner) project(ctx context.Context, outcome *core.Outcome) error {
 	s, own, tolerance := outcome.Solution, *outcome.Estimate, p.run.Tolerance
-	wanted := core.Accuracy{U: projectionShare * spare(tolerance.U, own.U), Grad: projectionShare * spare(tolerance.Grad, own.Grad)}
+	wanted := p.shareOfSpare(pursuedShare, own)
 	u, lost, err := projection.U(ctx, s, wanted, min(mostProjectedRBFs, float64(p.run.Memory)/bytesAnRBF))
 	if err != nil {
 		return err

@@ -120,6 +120,11 @@ func TestBudgetTurnsPiecesIntoGaussians(t *testing.T) {
 		t.Errorf("the flux is %v", flux)
 	}
 
+	// With too little memory for pursuit, u stays a lattice.
+	r = mustSolve(t, problem, pde.Options{Optimizer: solver, Memory: 1e7, Settings: keys{"sparsifier": "budget"}}).Report
+	if !r.Converged || r.Error.U < 3e-4 || r.Estimate.U > 1e-3 || math.Abs(r.Error.U/r.Estimate.U-1) > 0.1 {
+		t.Errorf("a lattice of %d RBFs has the errors %+v and the estimates %+v", r.RBFs, r.Error, r.Estimate)
+	}
 	r = mustSolve(t, problem, pde.Options{Optimizer: solver, Memory: 1e7, Settings: keys{"sparsifier": "budget", "tol": "1e-7"}}).Report
 	if r.Pieces == nil || r.RBFsBefore != 0 || !strings.Contains(r.Shortfall, "left the model on pieces") {
 		t.Errorf("a kink at a tolerance that Gaussians cannot meet gives %+v", r)

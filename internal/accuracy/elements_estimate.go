@@ -25,6 +25,12 @@ type GridLevels []GridLevel
 
 func (l GridLevels) at(i int) GridLevel { return l[len(l)+i] }
 
+// Singularities is what the data say of how the errors will fall.
+type Singularities struct {
+	Steps       bool // the Dirichlet data jump
+	ManyCorners bool // in the coefficient
+}
+
 // Errors are the estimated errors of a level. Those of its quoted numbers are absolute.
 type Errors struct {
 	core.Accuracy
@@ -37,6 +43,8 @@ const (
 	leastShare = 0.1
 	// mostShare says that a sequence has not begun to converge.
 	mostShare = 0.97
+	// assumedShare stands in while there are only two levels, which never end a search.
+	assumedShare = 0.6
 	// Changes below noise are rounding, and show no rate. Half is then taken to be left.
 	noise, noiseShare = 3e-13, 0.5
 	// gridSafety covers the algebraic error, and the scatter of q.
@@ -110,13 +118,14 @@ func (l GridLevels) tailShare(of func(pieces.Tails) [][]float64) float64 {
 	return sums[1] / sums[0]
 }
 
-func (l GridLevels) shares(steps bool) shares {
+func (l GridLevels) shares(kind Singularities) shares {
+	steps := kind.Steps
 	last, before := l.at(-1), l.at(-2)
 	if last.Change.U <= noise && last.Energy <= math.Sqrt(noise) && (len(l) > 2 || last.Energy <= noise) {
 		return shares{noiseShare, noiseShare, noiseShare}
 	}
 	if len(l) < FewestLevels {
-		return shares{mostShare, mostShare, mostShare}
+		return shares{assumedShare, assumedShare, assumedShare}
 	}
 	strengths := [2]float64{l.strength(-2, steps), l.strength(-1, steps)}
 	within := func(q float64) float64 { return min(max(q, leastShare), mostShare) }
@@ -130,17 +139,28 @@ func (l GridLevels) shares(steps bool) shares {
 	} else {
 		q.energy = max(q.energy, l.tailShare(func(t pieces.Tails) [][]float64 { return t.Energy }))
 	}
+	if kind.ManyCorners {
+		q.energy = slowed(q.energy, strengths[1])
+	}
 	q.gradient = max(q.gradient, l.tailShare(func(t pieces.Tails) [][]float64 { return t.Plain }))
 	// A singular point spoils u everywhere, by the square of the error in the energy norm.
 	return shares{within(max(q.u, q.energy)), within(q.energy), within(q.gradient)}
 }
 
-// Estimate returns the errors of the last two of at least two levels. steps says that the Dirichlet data jump.
+// slowed returns the q to expect in the long run of many corners. Each has a rate of its own, and the slowest come to the
+// fore. The lower the rate seen, the wider they are spread: below mildRate some corners must be like a chequerboard's.
+func slowed(q, strength float64) float64 {
+	const mildRate, mostSlowing = 1.6, 0.5
+	rate := -math.Log(q) / strength
+	return math.Pow(q, min(max(rate/mildRate, mostSlowing), 1))
+}
+
+// Estimate returns the errors of the last two of at least two levels.
 //
 // If a refinement keeps the share q of an error, the change is 1 − q of the coarser level's error. That is measured, all but
 // q; the finer level's is extrapolated.
-func (l GridLevels) Estimate(steps bool) (coarse, fine Errors) {
-	q, last := l.shares(steps), l.at(-1)
+func (l GridLevels) Estimate(kind Singularities) (coarse, fine Errors) {
+	q, last := l.shares(kind), l.at(-1)
 	coarse.U = gridSafety * last.Change.U / (1 - q.u)
 	coarse.Grad = gridSafety * last.Change.Grad / math.Sqrt(1-q.gradient)
 	fine.U, fine.Grad = extrapolationMargin*q.u*coarse.U, math.Sqrt(q.gradient)*coarse.Grad

@@ -122,17 +122,17 @@ func (l GridLevels) tailGain() float64 {
 func (r GridRefinement) riseWanted(levels GridLevels) int {
 	const leastFactor, mostFactor, aim = 1.2, 1.5, 0.85
 	degree := float64(levels.at(-1).Grid.Degree)
+	least := 2
+	if len(r.Layout.Edges) == 3 && levels.at(-1).Grid.Nodes() > cheapNodes { // two would cost too much
+		least = 1
+	}
 	if len(levels) < FewestLevels {
-		return 2
+		return least
 	}
-	_, fine := levels.Estimate(r.Steps.Any)
-	rate := -math.Log(levels.shares(r.Steps.Any).u) / levels.strength(-1, r.Steps.Any)
+	_, fine := levels.Estimate(r.singularities())
+	rate := -math.Log(levels.shares(r.singularities()).u) / levels.strength(-1, r.Steps.Any)
 	factor := min(max(math.Pow(r.excess(fine)/aim, 1/(2*rate)), leastFactor), mostFactor)
-	rise := int(math.Ceil((degree + 0.5) * (factor - 1)))
-	if len(r.Layout.Edges) == 3 && levels.at(-1).Grid.Nodes() > cheapNodes {
-		return rise
-	}
-	return max(2, rise)
+	return max(least, int(math.Ceil((degree+0.5)*(factor-1))))
 }
 
 // significance returns each piece's tail over the largest, by the energy or by the plain gradient. Where the Dirichlet data

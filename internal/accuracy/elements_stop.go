@@ -23,6 +23,11 @@ type GridRefinement struct {
 	Bytes  func(pieces.Grid) float64
 }
 
+func (r GridRefinement) singularities() Singularities {
+	const manyBoxes = 24
+	return Singularities{Steps: r.Steps.Any, ManyCorners: hasCorners(r.Survey) && pieces.Grid{Edges: r.Layout.Planes}.Points(1, 0) > manyBoxes}
+}
+
 // GridVerdict is what some grids show.
 type GridVerdict struct {
 	Level  int // the one to keep: the coarser of the last two if that meets the target, and else the finest
@@ -37,7 +42,7 @@ func (r GridRefinement) Assess(levels GridLevels) GridVerdict {
 	if finest < 1 {
 		return GridVerdict{}
 	}
-	coarse, fine := levels.Estimate(r.Steps.Any)
+	coarse, fine := levels.Estimate(r.singularities())
 	enough := len(levels) >= FewestLevels || levels.at(-1).Energy <= noise
 	if enough && r.excess(coarse) <= 1 {
 		return GridVerdict{finest - 1, coarse, true, true}
@@ -83,7 +88,7 @@ func (r GridRefinement) cause(levels GridLevels) string {
 	if len(levels) <= FewestLevels {
 		return ""
 	}
-	_, fine := levels.Estimate(r.Steps.Any)
+	_, fine := levels.Estimate(r.singularities())
 	axis, piece := largest(last.significance(r.Steps.Any))
 	edges := last.Grid.Edges[axis]
 	switch {
@@ -117,6 +122,6 @@ func (r GridRefinement) atFloor(levels GridLevels) bool {
 func (r GridRefinement) hopeless(levels GridLevels, excess float64) bool {
 	const slowNodes, hope, farBeyond = 1e6, 1.5, 8
 	last := levels.at(-1).Grid
-	gain, growth := -math.Log(levels.shares(r.Steps.Any).u), last.Nodes()/levels.at(-2).Grid.Nodes()
+	gain, growth := -math.Log(levels.shares(r.singularities()).u), last.Nodes()/levels.at(-2).Grid.Nodes()
 	return last.Nodes() > slowNodes && r.Bytes(last)*math.Pow(growth, math.Log(excess)/(hope*gain)) > farBeyond*r.Memory
 }

@@ -38,7 +38,10 @@ func remainders(levels []Quoted, outflowShare, probeShare, floor float64) Quoted
 			for n := len(levels) - 1; n > 0; n-- {
 				change, weight = max(change, weight*math.Abs(of(levels[n])[i]-of(levels[n-1])[i])), weight*q*luckyChange
 			}
-			errors = append(errors, extrapolationMargin*change*q/(1-q)+floor*size)
+			if change > 0 || of(last)[i] != 0 { // else it is an insulated face
+				change = extrapolationMargin*change*q/(1-q) + floor*size
+			}
+			errors = append(errors, change)
 		}
 		return errors
 	}

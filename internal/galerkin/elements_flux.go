@@ -2,7 +2,6 @@ package galerkin
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,7 +14,7 @@ import (
 // The flux is equilibrated: it lies in the space of Raviart and Thomas, so its normal part is continuous, and its divergence
 // is the projection of cu − f. It is found by its currents through the gates of the cells that the nodes own when the pieces are
 // taken apart (see package pieces). Those of a∇u − g already balance every cell but the ones that share a node with another
-// piece, and those are balanced among themselves.
+// piece. Those are balanced among themselves, unless it is far cheaper to send the current another way.
 
 // currents is a flux, as finite volumes on the pieces taken apart.
 type currents struct {
@@ -25,6 +24,7 @@ type currents struct {
 	// For each axis: the current through each gate, and its conductance. Two pieces that meet have a gate each.
 	through, conductance [][]float64
 	source               []float64 // ∫ (f − cu)·v for the polynomial v of each cell
+	journeys             []float64 // see longestJourneys
 }
 
 // Flux returns the networks of p = a∇u − g in the units of some unknowns. u is scaled, and solves the grid of a level with
@@ -32,12 +32,14 @@ type currents struct {
 func (e Elements) Flux(ctx context.Context, u core.Network, level int, energyError float64, unknowns []core.Unknown) ([]core.Network, error) {
 	v := e.assemble(ctx, pieces.Of(u), level)
 	c := v.currentsOf(u.Weights)
-	c.carryResidual(energyError)
+	if !v.failed() {
+		c.reroute(energyError)
+	}
 	if v.failed() {
 		return nil, v.err
 	}
-	c.balanceSharedNodes()
-	c.conductance = nil
+	c.balanceSharedNodes(c.imbalance(), true)
+	c.conductance, c.journeys = nil, nil
 	var flux []core.Network
 	inverseMass := v.eachPiecesAxis((*pieces.Axis).InverseMass)
 	for k, p := range unknowns {
@@ -94,7 +96,10 @@ func (v *onPieces) currentsOf(u []float64) *currents {
 		floats.Sub(c.source, v.apply(u, term))
 	}
 	v.lower.source, v.lower.load = nil, nil
-	c.joinGates()
+	if !v.failed() {
+		c.joinGates()
+		c.journeys = c.longestJourneys()
+	}
 	return c
 }
 
@@ -158,68 +163,4 @@ func (c *currents) imbalance() []float64 {
 		})
 	}
 	return gain
-}
-
-// carryResidual adds currents that carry off what the linear solve has left at the nodes. That is small, but the bound
-// charges it for a journey along the longest side of its piece, which on a sliver is very dear.
-func (c *currents) carryResidual(energyError float64) {
-	const share, mostIterations = 0.3, 60
-	if c.failed() {
-		return
-	}
-	gather := c.eachPiecesAxis((*pieces.Axis).Gather)
-	residual := c.times(gather, c.imbalance())
-	fixed := c.imposeDirichlet(make([]float64, len(residual)))
-	fixed.mask(residual)
-	network := c.conductances(fixed)
-	resistances := network.longestJourneys(c.grid.Degree)
-	negligible := func(float64) bool {
-		charge := 0.0
-		for i, r := range residual {
-			charge += r * r * resistances[i]
-		}
-		return math.Sqrt(charge) <= share*energyError
-	}
-	if c.failed() || negligible(0) {
-		return
-	}
-	potential := make([]float64, len(residual))
-	_, c.err = network.Solve(c.ctx, potential, residual, mostIterations, negligible)
-	c.drive(c.times(transposed(gather), potential))
-}
-
-// longestJourneys returns for each node about the resistance of its piece along the worst axis, over π².
-func (n nodalNetwork) longestJourneys(degree int) []float64 {
-	resistances, stride := make([]float64, len(n.Ground)), 1
-	for k, links := range n.Links {
-		for i, link := range links {
-			if i >= stride {
-				link += links[i-stride]
-			}
-			if link > 0 {
-				resistances[i] = max(resistances[i], float64(degree*degree)/(math.Pi*math.Pi*link))
-			}
-		}
-		stride *= n.Shape[k]
-	}
-	return resistances
-}
-
-// drive adds the currents of a potential on the cells, which is the same in those that share a node.
-func (c *currents) drive(potential []float64) {
-	for k, through := range c.through {
-		c.eachPiece(k, func(_, cell, gate, stride int) {
-			for i := 1; i <= c.grid.Degree; i++ {
-				through[gate+i*stride] += c.conductance[k][gate+i*stride] * (potential[cell+i*stride] - potential[cell+(i-1)*stride])
-			}
-		})
-	}
-	for _, f := range c.lower.faces {
-		if f.robin != nil {
-			gates, cells := space.FaceIndices(c.gateShape(f.Axis()), f.Face), space.FaceIndices(c.cellShape(), f.Face)
-			for j, conductance := range c.robinGround(f, c.cellIntegrals()) {
-				c.through[f.Axis()][gates[j]] -= f.Normal() * conductance * potential[cells[j]]
-			}
-		}
-	}
 }

@@ -41,9 +41,11 @@ func (c *currents) meetings(axis int) []meeting {
 type sharedNodes struct {
 	*currents
 	gain        []float64
+	add         bool
 	cellStrides [core.MaxDim]int
 	gateStrides [core.MaxDim][core.MaxDim]int
 	junction    junction
+	cells       [mostMembers]int // of the junction's members
 	gates       []junctionGate
 }
 
@@ -55,21 +57,23 @@ type junctionGate struct {
 	share       float64 // of the conductance between the two
 }
 
-// balanceSharedNodes changes the currents between pieces, and through Dirichlet faces, as little as balances the cells. What
-// the cells of a node gain together is left with the one that conducts best.
-func (c *currents) balanceSharedNodes() {
-	shared := sharedNodes{currents: c, gain: c.imbalance(), cellStrides: strides(c.cellShape())}
+// balanceSharedNodes finds the least currents between pieces, and through Dirichlet faces, that take away what the cells gain,
+// and adds them if told to. What the cells of a node gain together is left with the one that conducts best. It returns
+// the energy of those currents, and of a journey for what is left.
+func (c *currents) balanceSharedNodes(gain []float64, add bool) (energy float64) {
+	shared := sharedNodes{currents: c, gain: gain, add: add, cellStrides: strides(c.cellShape())}
 	for k := range c.Dim() {
 		shared.gateStrides[k] = strides(c.gateShape(k))
 	}
 	xs, ys, zs := c.meetings(0), c.meetings(1), c.meetings(2)
-	parallel.For(len(ys)*len(zs), 1+1<<14/len(xs), func(lo, hi int) {
+	return parallel.Sum(len(ys)*len(zs), 1+1<<14/len(xs), func(lo, hi int) (energy float64) {
 		own := shared
 		for line := lo; line < hi; line++ {
 			for _, x := range xs {
-				own.balance([core.MaxDim]meeting{x, ys[line%len(ys)], zs[line/len(ys)]})
+				energy += own.balance([core.MaxDim]meeting{x, ys[line%len(ys)], zs[line/len(ys)]})
 			}
 		}
+		return energy
 	})
 }
 
@@ -81,10 +85,11 @@ func strides(shape []int) (s [core.MaxDim]int) {
 	return s
 }
 
-func (s *sharedNodes) balance(node [core.MaxDim]meeting) {
+func (s *sharedNodes) balance(node [core.MaxDim]meeting) (energy float64) {
 	cells, held := node[0].cells*node[1].cells*node[2].cells, node[0].outward != 0 || node[1].outward != 0 || node[2].outward != 0
 	if cells == 1 && !held {
-		return
+		cell := node[0].cell + node[1].cell*s.cellStrides[1] + node[2].cell*s.cellStrides[2]
+		return s.gain[cell] * s.gain[cell] * s.journeys[cell]
 	}
 	j, outside := &s.junction, cells
 	j.reset(cells + 1)
@@ -99,15 +104,22 @@ func (s *sharedNodes) balance(node [core.MaxDim]meeting) {
 		j.solve(outside)
 	} else {
 		j.members = cells
-		j.solve(j.strongest())
+		sink := j.strongest()
+		j.solve(sink)
+		energy = j.surplus[sink] * j.surplus[sink] * s.journeys[s.cells[sink]]
 	}
 	for _, g := range s.gates {
-		through := s.through[g.axis]
-		through[g.index] -= g.normal * g.share * j.flow[g.from][g.to]
+		through, flow := s.through[g.axis], g.share*j.flow[g.from][g.to]
+		energy += flow * flow / s.conductance[g.axis][g.index]
+		if !s.add {
+			continue
+		}
+		through[g.index] -= g.normal * flow
 		if g.to != outside {
 			through[g.index-s.cellStrides[g.axis]] = through[g.index]
 		}
 	}
+	return energy
 }
 
 // addMember enters a cell's gain, and its gates to later members and to the outside.
@@ -119,7 +131,7 @@ func (s *sharedNodes) addMember(node [core.MaxDim]meeting, member, outside int) 
 		place[k] = m.cell + upper[k]
 		cell += place[k] * s.cellStrides[k]
 	}
-	s.junction.surplus[member] = s.gain[cell]
+	s.cells[member], s.junction.surplus[member] = cell, s.gain[cell]
 	step := 1
 	for k, m := range node {
 		g := junctionGate{axis: k, from: member, to: member + step, normal: 1}

@@ -3,23 +3,24 @@ package core
 import "gonum.org/v1/gonum/floats"
 
 // Product returns the product of some fields.
-func Product(first Field, others ...Field) Field { return combine(floats.Mul, first, others) }
+func Product(first Field, others ...Field) Field { return combine("*", floats.Mul, first, others) }
 
 // Sum returns the sum of some fields.
-func Sum(first Field, others ...Field) Field { return combine(floats.Add, first, others) }
+func Sum(first Field, others ...Field) Field { return combine("+", floats.Add, first, others) }
 
-func combine(fold func(into, values []float64), first Field, others []Field) Field {
+func combine(operator string, fold func(into, values []float64), first Field, others []Field) Field {
 	if len(others) == 0 {
 		return first
 	}
-	return &combination{fold, first, others}
+	return &combination{operator, fold, first, others}
 }
 
 // combination folds the values of other fields into those of the first.
 type combination struct {
-	fold   func(into, values []float64)
-	first  Field
-	others []Field
+	operator string
+	fold     func(into, values []float64)
+	first    Field
+	others   []Field
 }
 
 func (c *combination) At(points Points, values []float64) error {

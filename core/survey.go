@@ -9,11 +9,11 @@ import (
 	"github.com/pde/pde/internal/survey/probe"
 )
 
-// Survey is what probing a problem's fields shows, before any solve.
+// Survey is what a problem's fields show, before any solve.
 //
-// The probe is certain to meet a layer as thin as 1/262144 of the box in 1D and 1/16384 otherwise, and a spot or
-// an inclusion as small as 1/511 of it in 2D and 1/63 in 3D. It may miss anything narrower, but not the
-// cells of a [CellField].
+// The planes, inclusions and narrow peaks of a [FormulaField] are found however small they are, and so are the cells of
+// a [CellField]. Any other field is only probed. The probe is certain to meet a layer as thin as 1/262144 of the box in
+// 1D and 1/16384 otherwise, and a spot or an inclusion as small as 1/511 of it in 2D and 1/63 in 3D.
 type Survey struct {
 	// Periods holds, for each axis, how many times the finest scale of the data fits into the box; at least 1.
 	// Harmonics of that scale, and scales of negligible amplitude, do not count.
@@ -36,6 +36,13 @@ type Survey struct {
 	Kinks [][]float64
 	// Features are the parts of the data that planes do not describe.
 	Features []Feature
+	// Layers are thin slabs between two planes of Jumps, or a plane and a face. Of many only some are listed.
+	Layers []Feature
+	// Unsearched are the places where the search of a formula gave up. Jump is set where it met too many planes.
+	Unsearched []Feature
+	// Sampled holds, by the key of each field that could only be probed, the share of the box that a feature of it had to
+	// span to be sure to be seen.
+	Sampled map[string]float64
 }
 
 // Feature is a place where a field jumps across a curve or a surface that is not one of [Survey.Jumps], or has a narrow
@@ -47,6 +54,11 @@ type Feature struct {
 	Box      Box
 	Jump     bool
 	Elliptic bool // the field is [FieldSpec.Elliptic]
+	// Width is the thickness along Axis, as a share of the domain. A thin, oblique sheet has a small one in a large Box.
+	Width float64
+	Axis  int
+	// Influence is about the most, up to 1, that leaving the feature out could add to the relative error of u.
+	Influence float64
 }
 
 // Layered reports whether all jumps lie on parallel planes, so that no two meet in a corner.
@@ -83,9 +95,18 @@ type subject struct {
 	box                Box // flat for a face
 	elliptic, positive bool
 	faint              float64
+	dirichlet          bool
 }
 
-// NewSurvey probes a guarded problem, and so meets most values that its guards refuse. scale is a finest length
+func (sub subject) probed() probe.Field {
+	return probe.Field{
+		Min: sub.box.Min, Max: sub.box.Max, Positive: sub.positive,
+		At:     func(x [][]float64) ([]float64, error) { return Sample(sub.field, x) },
+		OnGrid: func(x [][]float64) ([]float64, error) { return SampleGrid(sub.field, x) },
+	}
+}
+
+// NewSurvey probes a guarded problem and inspects its formulas, and so meets most values that its guards refuse. scale is a finest length
 // that the user names, or 0. The result depends on nothing else.
 func NewSurvey(ctx context.Context, p *Problem, specs []FieldSpec, scale float64) (*Survey, error) {
 	if !(scale >= 0) {
@@ -93,7 +114,7 @@ func NewSurvey(ctx context.Context, p *Problem, specs []FieldSpec, scale float64
 	}
 	dim := p.Domain.Dim()
 	s := &Survey{Periods: slices.Repeat([]float64{1}, dim), Peaks: make([][]Peak, dim), Jumps: make([][]float64, dim)}
-	s.DataPeriods = slices.Clone(s.Periods)
+	s.DataPeriods, s.Kinks = slices.Clone(s.Periods), make([][]float64, dim)
 	s.resolve(p.Domain, scale)
 	edges := make([][]float64, dim)
 	for _, subject := range subjects(p, specs) {
@@ -109,6 +130,7 @@ func NewSurvey(ctx context.Context, p *Problem, specs []FieldSpec, scale float64
 	}
 	for k := range dim {
 		s.Jumps[k] = mergePlanes(s.Jumps[k], edges[k], p.Domain.Min[k], p.Domain.Max[k])
+		s.Kinks[k] = kinksOffJumps(s.Kinks[k], s.Jumps[k], p.Domain.Min[k], p.Domain.Max[k])
 		slices.SortStableFunc(s.Peaks[k], func(a, b Peak) int { return cmp.Compare(a.Wavenumber, b.Wavenumber) })
 	}
 	return s, s.measureContrast(p.Domain, subjects(p, specs))
@@ -121,7 +143,7 @@ func subjects(p *Problem, specs []FieldSpec) []subject {
 		c := p.Equation[spec.Name]
 		for i, f := range c {
 			positive := spec.Elliptic && (len(c) <= dim || i%(dim+1) == 0)
-			list = append(list, subject{"equation." + spec.Name, f, p.Domain, spec.Elliptic, positive, faintSource})
+			list = append(list, subject{"equation." + spec.Name, f, p.Domain, spec.Elliptic, positive, faintSource, false})
 		}
 	}
 	for i, c := range p.Boundary {
@@ -130,7 +152,7 @@ func subjects(p *Problem, specs []FieldSpec) []subject {
 		box.Min[face.Axis()], box.Max[face.Axis()] = position, position
 		for _, f := range []Field{c.Value, c.Alpha} {
 			if f != nil {
-				list = append(list, subject{key: "boundary." + face.String(), field: f, box: box, faint: faintBoundary})
+				list = append(list, subject{key: "boundary." + face.String(), field: f, box: box, faint: faintBoundary, dirichlet: c.Kind == Dirichlet})
 			}
 		}
 	}
@@ -152,11 +174,7 @@ func (s *Survey) probe(ctx context.Context, sub subject) error {
 		_, err := Sample(sub.field, corner)
 		return err
 	}
-	found, err := probe.Run(ctx, probe.Field{
-		Min: sub.box.Min, Max: sub.box.Max, Positive: sub.positive,
-		At:     func(x [][]float64) ([]float64, error) { return Sample(sub.field, x) },
-		OnGrid: func(x [][]float64) ([]float64, error) { return SampleGrid(sub.field, x) },
-	})
+	found, err := probe.Run(ctx, sub.probed())
 	if err != nil {
 		return err
 	}
@@ -164,7 +182,7 @@ func (s *Survey) probe(ctx context.Context, sub subject) error {
 		return Invalid(sub.key, "falls to 0 at %s; it must be positive", FormatPoint(found.Zero))
 	}
 	if sub.elliptic {
-		s.Rough, s.Curved = s.Rough || found.Jumps(), s.Curved || found.Curved && !isCellwise(sub.field)
+		s.Rough = s.Rough || found.Jumps()
 	} else {
 		s.RoughData = s.RoughData || found.Jumps()
 	}
@@ -183,5 +201,5 @@ func (s *Survey) probe(ctx context.Context, sub subject) error {
 		}
 		s.Jumps[k] = append(s.Jumps[k], found.Planes[k]...)
 	}
-	return nil
+	return s.inspect(ctx, sub, found)
 }

@@ -11,6 +11,7 @@ import (
 // expression is a compiled field.
 type expression struct {
 	nodes     []node
+	root      nodeID
 	named     map[string]core.Field // the fields that it reads
 	dim       int
 	scattered *program
@@ -34,7 +35,7 @@ var (
 func newExpression(scope Scope, g *graph, root nodeID) *expression {
 	none := func(node) bool { return false }
 	e := &expression{
-		nodes: g.nodes, named: map[string]core.Field{}, dim: scope.Dim,
+		nodes: g.nodes, root: root, named: map[string]core.Field{}, dim: scope.Dim,
 		scattered: compile(g, []nodeID{root}, none),
 		mixed:     compile(g, []nodeID{root}, func(n node) bool { return bits.OnesCount(uint(n.axes)) == 1 }),
 	}

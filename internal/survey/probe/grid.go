@@ -30,6 +30,16 @@ func (g grid) point(i int) []float64 {
 	return point
 }
 
+// meanSizes returns the means of |v| and of |v − mean v|.
+func (g grid) meanSizes() (size, deviation float64) {
+	n := float64(len(g.values))
+	mean := floats.Sum(g.values) / n
+	for _, v := range g.values {
+		size, deviation = size+math.Abs(v)/n, deviation+math.Abs(v-mean)/n
+	}
+	return size, deviation
+}
+
 // eachLine visits the index of the first node of every line along an axis.
 func (g grid) eachLine(axis int, visit func(first int)) {
 	stride := g.stride(axis)

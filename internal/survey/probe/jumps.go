@@ -138,7 +138,7 @@ func (p *prober) flatJumps(axis int, jumps []bracket) ([]float64, error) {
 	}
 	positions := make([]float64, len(flat))
 	for i, b := range flat {
-		positions[i] = shortDecimal(b.hi, 2*p.grain(axis))
+		positions[i] = ShortDecimal(b.hi, 2*p.grain(axis))
 	}
 	return positions, nil
 }
@@ -164,14 +164,27 @@ func (p *prober) markStaying(axis, across int, shift float64, jumps []bracket, s
 	return nil
 }
 
-func (p *prober) onPlane(axis int, b bracket, planes []float64) bool {
-	reach := 2 * sameGrains * p.grain(axis)
-	i, _ := slices.BinarySearch(planes, b.hi-reach)
-	return i < len(planes) && planes[i] <= b.hi+reach
+// offPlanes returns the jumps that lie on none of some planes.
+func (p *prober) offPlanes(axis int, jumps []bracket, planes []float64) (off []Crossing) {
+	for _, b := range jumps {
+		if !OnPlane(b.hi, planes, p.Min[axis], p.Max[axis]) {
+			point := slices.Clone(b.anchor)
+			point[axis] = b.hi
+			off = append(off, Crossing{point, axis})
+		}
+	}
+	return off
 }
 
-// shortDecimal returns the number that a user would have typed for x, if one lies within reach.
-func shortDecimal(x, reach float64) float64 {
+// OnPlane reports whether x, in the interval [lo, hi], is one of some ascending positions but for rounding.
+func OnPlane(x float64, planes []float64, lo, hi float64) bool {
+	reach := 2 * sameGrains * grain(lo, hi)
+	i, _ := slices.BinarySearch(planes, x-reach)
+	return i < len(planes) && planes[i] <= x+reach
+}
+
+// ShortDecimal returns the number that a user would have typed for x, if one lies within reach.
+func ShortDecimal(x, reach float64) float64 {
 	if math.Abs(x) <= reach {
 		return 0
 	}

@@ -34,6 +34,17 @@ type Result struct {
 	Planes  [][]float64 // for each axis, the ascending positions of the flat jumps normal to it
 	Curved  bool        // some jump lies on none of the planes
 	Zero    []float64   // a point at which a positive field vanishes to rounding; nil if none was found
+
+	OffPlane []Crossing // the jumps that make it Curved
+	// Magnitude is the largest size of the values on the grid, Mean their mean size, and Deviation their mean distance
+	// from their mean.
+	Magnitude, Mean, Deviation float64
+}
+
+// Crossing is a point at which a line along an axis meets a jump.
+type Crossing struct {
+	Point []float64
+	Axis  int
 }
 
 // Jumps reports whether the field jumps anywhere.
@@ -53,6 +64,19 @@ var efforts = [4][2]effort{
 	1: {{512, 1, 0, 1 << 18, 1 << 22}, {512, 1, 0, 1 << 14, 1 << 18}},
 	2: {{512, 8, 4, 1 << 14, 1 << 18}, {128, 2, 1, 1 << 14, 1 << 18}},
 	3: {{64, 8, 4, 1 << 14, 1 << 18}},
+}
+
+// Smallest returns the share of a box of some dimension that a spot must span for the probe to be sure to meet it.
+func Smallest(dim int, onFace bool) float64 {
+	e := efforts[dim][0]
+	if onFace {
+		dim--
+		e = efforts[dim][1]
+	}
+	if dim == 1 {
+		return 1 / float64(e.shortest)
+	}
+	return 1 / float64(e.nodes-1)
 }
 
 type prober struct {
@@ -104,8 +128,10 @@ func Run(ctx context.Context, f Field) (*Result, error) {
 			return nil, err
 		}
 		result.Planes[axis] = Distinct(flat, f.Min[axis], f.Max[axis])
-		result.Curved = result.Curved || slices.ContainsFunc(jumps, func(b bracket) bool { return !p.onPlane(axis, b, result.Planes[axis]) })
+		result.OffPlane = append(result.OffPlane, p.offPlanes(axis, jumps, result.Planes[axis])...)
 	}
+	result.Curved, result.Magnitude = len(result.OffPlane) > 0, p.magnitude
+	result.Mean, result.Deviation = grid.meanSizes()
 	result.Zero, err = p.findZero(floats.Max(grid.values))
 	return result, err
 }

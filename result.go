@@ -27,6 +27,8 @@ type Result struct {
 	Solution *core.Solution
 	Report   Report
 	History  []core.Record
+	// Advice names a better method than the one that ran by default. It is empty if there is none.
+	Advice string
 
 	snapshot        modelfile.Snapshot
 	spentCheckpoint string // the file that Save makes needless; empty if none

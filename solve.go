@@ -58,6 +58,7 @@ func Solve(ctx context.Context, problem *Problem, options Options) (*Result, err
 		return nil, err
 	}
 	return &Result{
+		Advice:   solved.Advice,
 		Solution: solved.Outcome.Solution, History: solved.Outcome.History, Report: newReport(problem, solved),
 		snapshot: solved.Snapshot, spentCheckpoint: solved.SpentCheckpoint,
 	}, err

@@ -115,7 +115,7 @@ func (j Job) worksToTolerance() (bool, error) {
 // CheckWarmStart refuses an optimizer that cannot begin from a model.
 func CheckWarmStart(optimizer Optimizer) error {
 	if !has[WarmStarter](optimizer) {
-		return Invalid("solver.start", "the method %q cannot start from a model; use --method adam, or --method lsq", optimizer.Name())
+		return Invalid("solver.start", "the method %q cannot start from a model; use --method adam, lsq or elements", optimizer.Name())
 	}
 	return nil
 }

@@ -47,6 +47,8 @@ const (
 	assumedShare = 0.6
 	// Changes below noise are rounding, and show no rate. Half is then taken to be left.
 	noise, noiseShare = 3e-13, 0.5
+	// leastStrength is that of a refinement which has gained nothing.
+	leastStrength = 0.1
 	// gridSafety covers the algebraic error, and the scatter of q.
 	gridSafety = 1.15
 	// extrapolationMargin widens an error that is extrapolated, and not measured.
@@ -64,8 +66,27 @@ func (l GridLevels) strength(i int, steps bool) float64 {
 	for j, _ := slices.BinarySearch(edges, lo); edges[j] < hi; j++ {
 		narrowest = min(narrowest, edges.Width(j))
 	}
-	const least = 0.1 // a level whose worst piece can be cut no further
-	return max(least, math.Log(q*(q+1)/(p*(p+1))*(hi-lo)/narrowest))
+	return max(leastStrength, math.Log(q*(q+1)/(p*(p+1))*(hi-lo)/narrowest))
+}
+
+// strengths returns those of the last two refinements. Where the degree alone rises at corners the error is a power of the
+// finest length. Elsewhere it has no one law, and the fall of the tails is the better measure.
+func (l GridLevels) strengths(kind Singularities) [2]float64 {
+	if kind.Steps || kind.ManyCorners || l.at(-3).Grid.Degree < 2 {
+		return [2]float64{l.strength(-2, kind.Steps), l.strength(-1, kind.Steps)}
+	}
+	return [2]float64{max(math.Log(l[:len(l)-1].tailGain()), leastStrength), max(math.Log(l.tailGain()), leastStrength)}
+}
+
+// tailGain returns by how much the last refinement shrank the tails.
+func (l GridLevels) tailGain() float64 {
+	total := func(level GridLevel) (sum float64) {
+		for k, energy := range level.Tails.Energy {
+			sum += floats.Sum(energy) + floats.Sum(level.Tails.Plain[k])
+		}
+		return sum + noise*noise
+	}
+	return total(l.at(-2)) / total(l.at(-1))
 }
 
 func largest(byAxis [][]float64) (axis, piece int) {
@@ -127,7 +148,7 @@ func (l GridLevels) shares(kind Singularities) shares {
 	if len(l) < FewestLevels {
 		return shares{assumedShare, assumedShare, assumedShare}
 	}
-	strengths := [2]float64{l.strength(-2, steps), l.strength(-1, steps)}
+	strengths := l.strengths(kind)
 	within := func(q float64) float64 { return min(max(q, leastShare), mostShare) }
 	q := shares{
 		u:        shareKept(before.Change.U, last.Change.U, strengths),

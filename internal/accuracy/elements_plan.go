@@ -19,6 +19,8 @@ const (
 	// A piece on a plane gets a layer for each factor layerGain by which its tail exceeds the largest one over aimedGain.
 	// layerGain is that of a corner with u ~ √r.
 	layerGain, aimedGain, mostLayers = 5, 150, 3
+	// It gets none unless its tail is standOut times those between the planes: all may merely be short of a fine scale.
+	standOut = 3
 	// A piece whose tail is within halvedWithin of the largest is halved, if the degree is slow to shrink it.
 	halvedWithin = 30
 	// While a step of the degree alone shrinks the tails by smoothGain, nothing is cut.
@@ -106,21 +108,10 @@ func (r GridRefinement) worthCutting(levels GridLevels) bool {
 	return !slices.Equal(last.Shape(), levels.at(-2).Grid.Shape()) || levels.tailGain() < smoothGain
 }
 
-// tailGain returns by how much the last refinement shrank the tails.
-func (l GridLevels) tailGain() float64 {
-	total := func(level GridLevel) (sum float64) {
-		for k, energy := range level.Tails.Energy {
-			sum += floats.Sum(energy) + floats.Sum(level.Tails.Plain[k])
-		}
-		return sum + noise*noise
-	}
-	return total(l.at(-2)) / total(l.at(-1))
-}
-
 // riseWanted returns the step of a degree that rises alone: two, since symmetry may leave every other one idle, or what the
 // last rate asks for, up to half the degree.
 func (r GridRefinement) riseWanted(levels GridLevels) int {
-	const leastFactor, mostFactor, aim = 1.2, 1.5, 0.85
+	const leastFactor, mostFactor, aim, slack = 1.2, 1.5, 0.85, 0.15
 	degree := float64(levels.at(-1).Grid.Degree)
 	least := 2
 	if len(r.Layout.Edges) == 3 && levels.at(-1).Grid.Nodes() > cheapNodes { // two would cost too much
@@ -132,7 +123,7 @@ func (r GridRefinement) riseWanted(levels GridLevels) int {
 	_, fine := levels.Estimate(r.singularities())
 	rate := -math.Log(levels.shares(r.singularities()).u) / levels.strength(-1, r.Steps.Any)
 	factor := min(max(math.Pow(r.excess(fine)/aim, 1/(2*rate)), leastFactor), mostFactor)
-	return max(least, int(math.Ceil((degree+0.5)*(factor-1))))
+	return least * int(math.Ceil((degree+0.5)*(factor-1)/float64(least)-slack))
 }
 
 // significance returns each piece's tail over the largest, by the energy or by the plain gradient. Where the Dirichlet data
@@ -179,6 +170,21 @@ func (r GridRefinement) largestTails(grid pieces.Grid, tails [][]float64) (onPla
 	return onPlanes, between
 }
 
+// background returns the median tail of the pieces of an axis that end on no plane.
+func (r GridRefinement) background(axis int, edges space.Subdivision, tails []float64) float64 {
+	var between []float64
+	for i, tail := range tails {
+		if !r.isPlane(axis, edges[i]) && !r.isPlane(axis, edges[i+1]) {
+			between = append(between, tail)
+		}
+	}
+	if len(between) < 2 {
+		return 0
+	}
+	slices.Sort(between)
+	return between[(len(between)-1)/2]
+}
+
 // cuts says how to cut a grid.
 type cuts struct {
 	layers            int // the most at a plane
@@ -187,10 +193,13 @@ type cuts struct {
 
 func (r GridRefinement) cut(grid pieces.Grid, tails [][]float64, how cuts) (parts space.Subdivisions) {
 	for k, edges := range grid.Edges {
-		finer := slices.Clone(edges)
+		finer, background := slices.Clone(edges), r.background(k, edges, tails[k])
 		for i, tail := range tails[k] {
 			lo, hi, before := edges[i], edges[i+1], len(finer)
 			layers := min(float64(how.layers), math.Log(tail*aimedGain)/math.Log(layerGain))
+			if tail < standOut*background {
+				layers = 0
+			}
 			for n, depth := 0.0, grading*(hi-lo); n < layers && depth >= r.Layout.Shortest[k]; n, depth = n+1, depth*grading {
 				if r.isPlane(k, lo) {
 					finer = append(finer, lo+depth)

@@ -12,6 +12,7 @@ import (
 type Level struct {
 	Cells  []int
 	Change Change // from the level before
+	Quoted Quoted // its Outflow is nil if the form has none
 }
 
 // Levels are the lattices solved, from the coarsest.

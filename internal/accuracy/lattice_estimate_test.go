@@ -26,7 +26,7 @@ func powerLaw(orders core.Accuracy, cells ...int) (levels Levels, errors []core.
 			before := errors[i-1]
 			change.U, change.Grad = before.U-e.U, math.Sqrt(before.Grad*before.Grad-e.Grad*e.Grad)
 		}
-		levels, errors = append(levels, Level{[]int{n, n}, change}), append(errors, e)
+		levels, errors = append(levels, Level{Cells: []int{n, n}, Change: change}), append(errors, e)
 	}
 	return levels, errors
 }

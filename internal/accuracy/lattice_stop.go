@@ -17,6 +17,7 @@ type Refinement struct {
 	Target core.Accuracy
 	Memory float64                   // the most bytes to take
 	Bytes  func(cells []int) float64 // of a lattice
+	Remedy func() string             // says which part of the data to tame where rounding prevails
 }
 
 // FewestLevels show how fast a sequence converges; two do not.
@@ -91,7 +92,7 @@ func (r Refinement) Obstacle(levels Levels) string {
 		return ""
 	}
 	if r.stalled(levels) {
-		return "rounding errors keep finer lattices from doing better; loosen the tolerance, or lower an extreme contrast"
+		return "rounding errors keep finer lattices from doing better; loosen the tolerance, or " + r.Remedy()
 	}
 	// Once a lattice takes seconds, stop if even a hopeful order of convergence leads far beyond the memory.
 	const slowRBFs, hope, farBeyond = 1e6, 1.3, 8

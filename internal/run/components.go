@@ -21,14 +21,10 @@ import (
 )
 
 const (
-	defaultMethod      = "lattice"
 	defaultBasis       = "gaussian"
 	defaultFormulation = "mixed"
 	defaultDevice      = "cpu"
 )
-
-// paperMethod is the optimizer of the paper, and the one that is sparsified unless the user says otherwise.
-const paperMethod = "adam"
 
 func defaultSparsifier(method string) string {
 	if method == paperMethod {
@@ -46,15 +42,12 @@ func Components() []core.Description {
 // choose fills the job with components, and the general settings with their names.
 func (p *plan) choose(given Options) error {
 	g, job := &p.general, &p.job
-	method := defaultMethod
-	if g.Recipe == recipePaper {
-		method = paperMethod
-	}
+	p.methodNamed = given.Optimizer != nil || g.Method != ""
 	job.Yardstick, job.Certify = optimizers.Lattice{}, certify
 	var errs [5]error
-	job.Optimizer, errs[0] = component(core.Optimizers, given.Optimizer, "method", &g.Method, method)
 	job.Basis, errs[1] = component(core.Bases, given.Basis, "basis", &g.Basis, defaultBasis)
 	job.Formulation, errs[2] = component(core.Formulations, given.Formulation, "formulation", &g.Formulation, defaultFormulation)
+	job.Optimizer, errs[0] = component(core.Optimizers, given.Optimizer, "method", &g.Method, p.unnamedMethod())
 	job.Sparsifier, errs[3] = component(core.Sparsifiers, given.Sparsifier, "sparsifier", &g.Sparsifier, defaultSparsifier(g.Method))
 	job.Device, errs[4] = component(core.Devices, given.Device, "device", &g.Device, defaultDevice)
 	if err := cmp.Or(errs[:]...); err != nil {

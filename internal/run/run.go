@@ -43,6 +43,7 @@ type Result struct {
 	Least, Greatest float64 // of u
 
 	Settings UsedSettings
+	Advice   string // names a better method than the default one; empty if there is none
 
 	Exact     *Measurement // against the exact solution; nil if there is none
 	Reference *Measurement // against the reference solver; nil if it did not run
@@ -83,6 +84,7 @@ func (p *plan) solve(ctx context.Context, run *core.Run, checkpoints *checkpoint
 		return nil, fmt.Errorf("in the formulation %q, %w", run.Formulation.Name(), err)
 	}
 	p.general.Threads = run.Threads
+	settleMethod(run)
 	if err := checkpoints.attach(run, p); err != nil {
 		return nil, err
 	}
@@ -97,7 +99,7 @@ func (p *plan) solve(ctx context.Context, run *core.Run, checkpoints *checkpoint
 	if err != nil {
 		return nil, p.problem.Locate(checkpoints.explain(ctx, err))
 	}
-	result := &Result{Outcome: outcome, Settings: p.used(run)}
+	result := &Result{Outcome: outcome, Settings: p.used(run), Advice: p.advice(run)}
 	result.Least, result.Greatest = extremes.Of(outcome.Solution)
 	result.Seconds = checkpoints.earlierSeconds + time.Since(began).Seconds()
 	if outcome.Shortfall == "" {

@@ -33,7 +33,7 @@ type general struct {
 	Seed        int     `setting:"seed" help:"seed of the random numbers" range:"[0,9e15]"`
 	Threads     int     `setting:"threads" help:"threads of the device; all cores if unset" range:"[1,1024]"`
 	Scale       float64 `setting:"scale" help:"the finest length in the problem; probed if unset" range:"(0,1e60]"`
-	Start       string  `setting:"start" help:"a saved model, or its folder, from which adam or lsq begins"`
+	Start       string  `setting:"start" help:"a saved model, or its folder, from which adam, lsq or elements begins"`
 	MaxTime     string  `setting:"max_time" help:"a limit on the time, such as 90s, 10m or 1h30m"`
 	Tol         float64 `setting:"tol" help:"the wanted relative error of u" range:"(0,1e60]"`
 	GradTol     float64 `setting:"grad_tol" help:"the wanted relative error of the gradient" range:"(0,1e60]"`
@@ -55,6 +55,8 @@ type plan struct {
 	general general
 	job     core.Job
 	typed   map[string]string // the keys of [solver] that the user gave
+
+	methodNamed bool
 }
 
 func newPlan(problem *problemfile.Problem, options Options) (*plan, error) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/optimizers"
 	"github.com/pde/pde/sparsifiers"
 )
 
@@ -28,13 +29,16 @@ type UsedSettings struct {
 func (p *plan) used(run *core.Run) (used UsedSettings) {
 	given, general := SettingValues(p.given()), p.general
 	general.Scale, general.Tol = cmp.Or(general.Scale, finestScale(run)), run.Tolerance.U
+	if general.Method != run.Optimizer.Name() { // auto has chosen
+		general.Method, given["method"] = run.Optimizer.Name(), ""
+	}
 	listed := map[string]bool{}
 	for _, setting := range slices.Concat(core.SettingsOf(&general), run.Settings()) {
 		if setting.Value == "" || listed[setting.Key] {
 			continue
 		}
 		listed[setting.Key] = true
-		if !p.reads(setting) {
+		if !reads(run, setting) {
 			if _, typed := p.typed[setting.Key]; typed {
 				used.Ignored = append(used.Ignored, setting.Key)
 			}
@@ -48,13 +52,14 @@ func (p *plan) used(run *core.Run) (used UsedSettings) {
 	return used
 }
 
-// reads reports whether the plan's components may read a setting. A solve of the weak form trains nothing, and draws
-// random numbers only if a sparsifier does.
-func (p *plan) reads(setting core.Setting) bool {
-	if _, weak := core.As[core.WeakSolver](p.job.Optimizer); !weak {
+// reads reports whether a run's components may read a setting. A solve of the weak form trains nothing, and draws
+// random numbers only if a sparsifier does. Only a sparsifier gives elements RBFs.
+func reads(run *core.Run, setting core.Setting) bool {
+	if _, weak := core.As[core.WeakSolver](run.Optimizer); !weak {
 		return true
 	}
-	if _, idle := p.job.Sparsifier.(sparsifiers.None); idle && setting.Key == "seed" {
+	_, onPieces := run.Optimizer.(optimizers.Elements)
+	if _, idle := run.Sparsifier.(sparsifiers.None); idle && (setting.Key == "seed" || onPieces && setting.Key == "basis") {
 		return false
 	}
 	return !setting.Training

@@ -30,7 +30,7 @@ var settingFlags = []struct{ name, usage string }{
 	{"device", "the device's `NAME`"},
 	{"tol", "the wanted relative error `E` of u, for a method that works to one"},
 	{"grad-tol", "the wanted relative error `E` of the gradient"},
-	{"start", "begin from the model saved in `DIR`, with --method adam or lsq"},
+	{"start", "begin from the model saved in `DIR`, with --method adam, lsq or elements"},
 	{"seed", "the seed `N` of the random numbers (default 0)"},
 	{"threads", "use `N` threads (default all cores)"},
 	{"max-time", "stop with the best model after a time `D`, such as 90s or 10m"},
@@ -131,6 +131,9 @@ func (s *solver) run(command *cobra.Command, path string) (err error) {
 func (s *solver) finish(command *cobra.Command, result *pde.Result, checkErr error) error {
 	if err := result.Save(s.options.Dir); err != nil {
 		return err
+	}
+	if result.Advice != "" {
+		command.PrintErrln(result.Advice)
 	}
 	var err error
 	if s.json {

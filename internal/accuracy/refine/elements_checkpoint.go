@@ -28,9 +28,7 @@ func (s *grids) Save(state core.State) error {
 		for k, edges := range l.Grid.Edges {
 			state[gridKey(i, core.AxisName(k))] = slices.Concat(edges, l.Tails.Energy[k], l.Tails.Plain[k])
 		}
-		if len(l.Probe) > 0 {
-			state[gridKey(i, "probes")] = slices.Concat(slices.Concat(s.run.Problem.ProbePoints()...), l.Probe)
-		}
+		saveProbes(s.run, state, gridKey(i, "probes"), l.Probe)
 		if u := s.networks[i]; u != nil {
 			state[gridKey(i, "values")] = slices.Clone(u.Weights)
 		}
@@ -57,16 +55,8 @@ func (s *grids) restore(state core.State) error {
 	if slices.Contains(s.networks[max(0, len(s.networks)-2):], nil) {
 		return damaged
 	}
-	// The probes may have been changed since. The levels that are kept give them anew, and the others count as standing still.
-	for i := len(s.levels) - 1; i >= 0; i-- {
-		switch saved, points := state[gridKey(i, "probes")], slices.Concat(s.run.Problem.ProbePoints()...); {
-		case s.networks[i] != nil:
-			s.levels[i].Probe = probes(s.run, *s.networks[i])
-		case len(saved) == len(points)+len(s.run.Problem.Probes) && slices.Equal(saved[:len(points)], points):
-			s.levels[i].Probe = saved[len(points):]
-		default:
-			s.levels[i].Probe = s.levels[i+1].Probe
-		}
+	for i, values := range restoreProbes(s.run, state, func(i int) string { return gridKey(i, "probes") }, s.networks) {
+		s.levels[i].Probe = values
 	}
 	return nil
 }

@@ -28,6 +28,7 @@ type latticeForms interface {
 type lattices struct {
 	run      *core.Run
 	equation *equation.Equation // nil for a system that puts itself on lattices
+	steps    equation.Steps
 	forms    latticeForms
 	engine   core.TensorEngine
 	detached context.Context // for finishing after the time is up
@@ -38,6 +39,7 @@ type lattices struct {
 
 var (
 	_ core.EstimatingSearch = (*lattices)(nil)
+	_ core.MeasuringSearch  = (*lattices)(nil)
 	_ core.Resumable        = (*lattices)(nil)
 )
 
@@ -52,6 +54,8 @@ func OnLattices(ctx context.Context, run *core.Run) (core.Search, error) {
 	s.equation, s.forms = e, galerkin.Lattices{Equation: e, Basis: run.Basis, Unknowns: run.System.Unknowns(), Memory: run.Memory}
 	if e == nil {
 		s.forms, _ = core.As[latticeForms](run.System)
+	} else if s.steps, err = e.DirichletSteps(); err != nil {
+		return nil, err
 	}
 	if err := run.Afford(s.forms.LatticeBytes(s.coarsest()), "the coarsest lattice"); err != nil {
 		return nil, err
@@ -67,6 +71,7 @@ func (s *lattices) coarsest() []int {
 func (s *lattices) refinement() accuracy.Refinement {
 	return accuracy.Refinement{
 		Domain: s.run.Problem.Domain, Survey: s.run.Survey, Target: s.run.Target, Memory: float64(s.run.Memory), Bytes: s.forms.LatticeBytes,
+		Remedy: func() string { return remedy(s.equation) },
 	}
 }
 
@@ -117,7 +122,13 @@ func (s *lattices) solve(ctx context.Context, cells []int) (iterations int, err 
 	}
 	change := s.refinement().Compare(s.levels, cells, s.run.Basis, s.run.System.Unknowns()[0], u, start)
 	change.Floor = max(change.Floor, form.Rounding())
-	s.levels, s.networks = append(s.levels, accuracy.Level{Cells: cells, Change: change}), append(s.networks, &u)
+	level := accuracy.Level{Cells: cells, Change: change, Quoted: accuracy.Quoted{Probe: probes(s.run, u)}}
+	if balanced, ok := form.(galerkin.Balanced); ok {
+		if level.Quoted.Outflow, err = balanced.Outflows(x); err != nil {
+			return 0, err
+		}
+	}
+	s.levels, s.networks = append(s.levels, level), append(s.networks, &u)
 	clear(s.networks[:max(0, len(s.networks)-2)])
 	return iterations, nil
 }
@@ -134,6 +145,18 @@ func wantedSize(target core.Accuracy, variation float64) galerkin.Size {
 func (s *lattices) Estimate() (core.Accuracy, bool) {
 	verdict := s.refinement().Assess(s.levels)
 	return verdict.Estimate, verdict.Known
+}
+
+// Quantities implements [core.MeasuringSearch].
+func (s *lattices) Quantities() (best *core.Quantities, final bool) {
+	if len(s.levels) < 2 {
+		return nil, false
+	}
+	levels := slices.Clone(s.levels)
+	finest := &levels[len(levels)-1]
+	finest.Quoted.Inflow = accuracy.TotalInflow(finest.Quoted.Outflow, s.steps.AtCorner, 0)
+	finest.Quoted.Range = finest.Change.Variation * s.run.System.Unknowns()[0].Unit
+	return finest.Quoted.Quantities(levels.QuotedErrors(s.run.Survey), s.steps.AtCorner), false
 }
 
 // Networks finds the flux that goes with the level that is kept.

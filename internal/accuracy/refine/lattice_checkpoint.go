@@ -11,6 +11,8 @@ import (
 
 func levelKey(i int) string   { return fmt.Sprintf("lattice.level%d", i) }
 func weightsKey(i int) string { return fmt.Sprintf("lattice.weights%d", i) }
+func outflowKey(i int) string { return fmt.Sprintf("lattice.outflow%d", i) }
+func probesKey(i int) string  { return fmt.Sprintf("lattice.probes%d", i) }
 
 // Save implements [core.Resumable]. It keeps the finished lattices; one under way is solved again. A level's row is its
 // change, its estimate, the change by axis and its cells.
@@ -23,6 +25,10 @@ func (s *lattices) Save(state core.State) error {
 			row = append(row, float64(n))
 		}
 		state[levelKey(i)] = row
+		if l.Quoted.Outflow != nil {
+			state[outflowKey(i)] = slices.Clone(l.Quoted.Outflow)
+		}
+		saveProbes(s.run, state, probesKey(i), l.Quoted.Probe)
 		if u := s.networks[i]; u != nil {
 			state[weightsKey(i)] = append(slices.Clone(u.Weights), u.Offset)
 		}
@@ -43,6 +49,10 @@ func (s *lattices) restore(state core.State) error {
 		l := accuracy.Level{Change: accuracy.Change{
 			Accuracy: core.Accuracy{U: row[0], Grad: row[1]}, Variation: row[2], Floor: row[3], ByAxis: row[fixed : fixed+dim],
 		}}
+		l.Quoted.Outflow = state[outflowKey(i)]
+		if l.Quoted.Outflow != nil && len(l.Quoted.Outflow) != 2*dim {
+			return damaged
+		}
 		for _, n := range row[fixed+dim:] {
 			if !(n >= lattice.FewestCells && n <= accuracy.MostCells) || weights != nil && n > float64(len(weights)) {
 				return damaged
@@ -60,6 +70,9 @@ func (s *lattices) restore(state core.State) error {
 	}
 	if slices.Contains(s.networks[max(0, len(s.networks)-2):], nil) {
 		return damaged
+	}
+	for i, values := range restoreProbes(s.run, state, probesKey, s.networks) {
+		s.levels[i].Quoted.Probe = values
 	}
 	return nil
 }

@@ -1,0 +1,11 @@
+package core
+
+import "slices"
+
+// Sharp reports whether the data have planes or narrow features, which a uniform grid resolves poorly. A large inclusion in the
+// coefficient is neither.
+func (s *Survey) Sharp() bool {
+	const narrow = 1.0 / 32 // of the box
+	planes := slices.ContainsFunc(slices.Concat(s.Jumps, s.Kinks), func(axis []float64) bool { return len(axis) > 0 })
+	return slices.ContainsFunc(s.Features, func(f Feature) bool { return f.Width > 0 && f.Width < narrow }) || planes && !s.Curved
+}

@@ -1,0 +1,58 @@
+package optimizers
+
+import (
+	"context"
+	"slices"
+
+	"github.com/pde/pde/core"
+)
+
+// Auto runs the better of [Lattice] and [Elements] for a problem. Gaussians need fewer unknowns for a smooth fine scale that fills
+// the box. Polynomials on pieces win wherever u is not smooth, or has few scales.
+type Auto struct{}
+
+var (
+	_ core.WeakSolver  = Auto{}
+	_ core.Tolerant    = Auto{}
+	_ core.WarmStarter = Auto{}
+)
+
+// multiscalePeriods along two axes are about where the lattice starts to be the quicker.
+const multiscalePeriods = 4
+
+func init() {
+	core.Optimizers.Register("the better of lattice and elements for the problem", func() core.Optimizer { return Auto{} })
+}
+
+// Name implements [core.Component].
+func (Auto) Name() string { return "auto" }
+
+// WorksToTolerance implements [core.Tolerant].
+func (Auto) WorksToTolerance() {}
+
+// SolvesWeakForm implements [core.WeakSolver].
+func (Auto) SolvesWeakForm() {}
+
+// StartsWarm implements [core.WarmStarter].
+func (Auto) StartsWarm() {}
+
+// Start implements [core.Optimizer].
+func (a Auto) Start(ctx context.Context, run *core.Run) (core.Search, error) {
+	return a.Choose(run).Start(ctx, run)
+}
+
+// Choose returns the method that Start runs. It reads the survey, and solves nothing.
+func (Auto) Choose(run *core.Run) core.Optimizer {
+	_, weak := core.As[core.WeakSystem](run.System)
+	s := run.Survey
+	fineAxes := len(slices.DeleteFunc(slices.Clone(s.Periods), func(periods float64) bool { return periods < multiscalePeriods }))
+	switch {
+	case !weak:
+		return Lattice{}
+	case run.Start != nil || s.Sharp():
+		return Elements{}
+	case s.Curved || fineAxes >= 2:
+		return Lattice{}
+	}
+	return Elements{}
+}

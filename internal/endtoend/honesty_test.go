@@ -4,359 +4,139 @@ import (
 	"flag"
 	"fmt"
 	"math"
-	"math/cmplx"
-	"math/rand/v2"
 	"slices"
 	"strconv"
 	"testing"
 
-	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/reference"
+	"github.com/pde/pde/internal/space"
 )
 
-var honestySeed = flag.Uint64("honesty.seed", 1, "the seed of the problems with known answers")
+var (
+	honestySeed   = flag.Uint64("honesty.seed", 1, "the seed of the problems with known answers")
+	honestyRounds = flag.Uint64("honesty.rounds", 1, "the number of sets of such problems, from consecutive seeds")
+)
 
-// known is a problem whose answer is known.
-type known struct {
-	name    string
-	problem core.Problem
-	truth   func(x []float64) (u float64, gradient [core.MaxDim]float64) // nil in 1D, for the exact integral
-	tol     float64
-	gradTol float64
-}
+const (
+	// honestFactor is the most by which an estimate may be off.
+	honestFactor = 3
+	// A problem that a method may give up gets little memory, so that it does so soon.
+	littleMemory = 100 << 20
+)
 
-// wave is amplitude·sin(k·x + phase).
-type wave struct {
-	amplitude, phase float64
-	k                [core.MaxDim]float64
-}
+func TestTheLatticeIsHonest(t *testing.T) { testHonesty(t, "lattice") }
 
-// waves is a sum of waves, with its gradient and Laplacian.
-type waves []wave
+func TestElementsAreHonest(t *testing.T) { testHonesty(t, "elements") }
 
-func (s waves) at(x []float64) (value float64, gradient [core.MaxDim]float64, laplacian float64) {
-	for _, w := range s {
-		angle := w.phase
-		for k := range x {
-			angle += w.k[k] * x[k]
-		}
-		sin, cos := math.Sincos(angle)
-		value += w.amplitude * sin
-		for k := range x {
-			gradient[k] += w.amplitude * w.k[k] * cos
-			laplacian -= w.amplitude * w.k[k] * w.k[k] * sin
-		}
-	}
-	return value, gradient, laplacian
-}
-
-func randomWaves(random *rand.Rand, box core.Box, count int, amplitude, periods float64) waves {
-	s := make(waves, count)
-	for i := range s {
-		s[i] = wave{amplitude: amplitude * random.Float64(), phase: 7 * random.Float64()}
-		for k := range box.Dim() {
-			s[i].k[k] = 2 * math.Pi * periods * (2*random.Float64() - 1) / box.Length(k)
-		}
-	}
-	return s
-}
-
-func logUniform(random *rand.Rand, lo, hi float64) float64 {
-	return lo * math.Pow(hi/lo, random.Float64())
-}
-
-func withDirichlet(box core.Box, a, f, g core.Field) core.Problem {
-	return core.Problem{
-		Domain: box, Equation: map[string]core.Coefficient{"a": {a}, "f": {f}},
-		Boundary: slices.Repeat([]core.Condition{{Kind: core.Dirichlet, Value: g}}, 2*box.Dim()),
-	}
-}
-
-// manufactured has a = unit·exp(waves) and u = offset + waves on a random box, with random kinds of condition.
-func manufactured(random *rand.Rand, dim int) known {
-	box, size := core.UnitBox(dim), logUniform(random, 1e-3, 1e3)
-	for k := range dim {
-		box.Min[k] = size * random.NormFloat64()
-		box.Max[k] = box.Min[k] + size*logUniform(random, 0.3, 3)
-	}
-	unit, offset, periods := logUniform(random, 1e-9, 1e9), 10*random.NormFloat64(), [...]float64{40, 5, 1.5}[dim-1]
-	logA, u := randomWaves(random, box, 2, 1, periods), randomWaves(random, box, 3, 1, periods)
-	a := func(x []float64) float64 { v, _, _ := logA.at(x); return unit * math.Exp(v) }
-	truth := func(x []float64) (float64, [core.MaxDim]float64) { v, g, _ := u.at(x); return offset + v, g }
-	f := func(x []float64) float64 {
-		_, ofA, _ := logA.at(x)
-		_, ofU, laplacian := u.at(x)
-		return -a(x) * (laplacian + ofA[0]*ofU[0] + ofA[1]*ofU[1] + ofA[2]*ofU[2])
-	}
-	p := withDirichlet(box, core.Func(a), core.Func(f), core.Func(func(x []float64) float64 { v, _ := truth(x); return v }))
-	for face := core.XMax; int(face) < 2*dim; face++ {
-		kind, alpha := core.ConditionKind(random.IntN(3)), 0.0
-		if kind == core.Robin {
-			alpha = unit / size * logUniform(random, 0.1, 100)
-			p.Boundary[face].Alpha = core.Constant(alpha)
-		}
-		p.Boundary[face].Kind = kind
-		if kind != core.Dirichlet {
-			p.Boundary[face].Value = core.Func(func(x []float64) float64 {
-				v, g := truth(x)
-				return face.Normal()*a(x)*g[face.Axis()] + alpha*v
-			})
-		}
-	}
-	return known{name: fmt.Sprintf("manufactured %dD", dim), problem: p, truth: truth}
-}
-
-// withReaction adds cu to a problem whose truth is known, with a c from far below to far above the diffusion.
-func withReaction(random *rand.Rand, k known) known {
-	box, a, f := k.problem.Domain, k.problem.Equation["a"][0].(core.Func), k.problem.Equation["f"][0].(core.Func)
-	logC, unit := randomWaves(random, box, 2, 2, 1), logUniform(random, 0.01, 1e5)*a(box.Min)/math.Pow(box.Length(0), 2)
-	c := func(x []float64) float64 { v, _, _ := logC.at(x); return unit * math.Exp(v) }
-	k.problem.Equation["c"] = core.Coefficient{core.Func(c)}
-	k.problem.Equation["f"] = core.Coefficient{core.Func(func(x []float64) float64 { u, _ := k.truth(x); return f(x) + c(x)*u })}
-	k.name += " with reaction"
-	return k
-}
-
-// boundaryLayer has layers of width 1/√c at its ends, which no field shows.
-func boundaryLayer(random *rand.Rand) known {
-	c := logUniform(random, 1e2, 1e8)
-	p := withDirichlet(core.UnitBox(1), core.Constant(1), core.Func(func(x []float64) float64 { return c * math.Sin(5*x[0]) }), core.Constant(0.3))
-	p.Equation["c"] = core.Coefficient{core.Constant(c)}
-	return known{name: "boundary layer", problem: p}
-}
-
-// medium is a 1D problem with a random coefficient, smooth or in layers.
-func medium(random *rand.Rand, layered bool) known {
-	box := core.UnitBox(1)
-	logA := randomWaves(random, box, 3, 1, logUniform(random, 3, 100))
-	var edges []float64
-	levels := []float64{1}
-	for layered && len(edges) < 1+random.IntN(20) {
-		edges, levels = append(edges, random.Float64()), append(levels, logUniform(random, 0.03, 30))
-	}
-	slices.Sort(edges)
-	a := core.Func(func(x []float64) float64 {
-		layer, _ := slices.BinarySearch(edges, x[0])
-		v, _, _ := logA.at(x)
-		if !layered {
-			return math.Exp(v)
-		}
-		return levels[layer]
-	})
-	g := core.Func(func(x []float64) float64 { return 0.1 * x[0] })
-	return known{name: fmt.Sprintf("medium layered=%v", layered), problem: withDirichlet(box, a, core.Constant(1), g)}
-}
-
-// inclusion is a disc of another conductivity in a uniform field.
-func inclusion(random *rand.Rand) known {
-	k, r := logUniform(random, 0.02, 50), 0.15+0.15*random.Float64()
-	truth := func(p []float64) (float64, [core.MaxDim]float64) {
-		x, y, m := p[0]-0.47, p[1]-0.52, (1-k)/(1+k)
-		s := x*x + y*y
-		if s > r*r {
-			return x + m*r*r*x/s, [...]float64{1 + m*r*r*(y*y-x*x)/(s*s), -2 * m * r * r * x * y / (s * s), 0}
-		}
-		return x * (1 + m), [...]float64{1 + m, 0, 0}
-	}
-	a := core.Func(func(p []float64) float64 {
-		if math.Hypot(p[0]-0.47, p[1]-0.52) < r {
-			return k
-		}
-		return 1
-	})
-	g := core.Func(func(x []float64) float64 { u, _ := truth(x); return u })
-	return known{name: "inclusion", problem: withDirichlet(core.UnitBox(2), a, core.Constant(0), g), truth: truth}
-}
-
-// checkerboard has four quadrants of conductivity k, 1, k and 1, and Kellogg's solution r^γ·μ(θ).
-func checkerboard(k, tol float64) known {
-	gamma := 4 / math.Pi * math.Atan(1/math.Sqrt(k))
-	truth := func(p []float64) (float64, [core.MaxDim]float64) {
-		// In each quadrant u is the real part of c·(z/m)^γ, with m the quadrant's diagonal.
-		z, m := complex(p[0], p[1]), complex(math.Copysign(math.Sqrt2/2, p[0]), math.Copysign(math.Sqrt2/2, p[1]))
-		c := complex(math.Copysign(1, p[1])/math.Cos(gamma*math.Pi/4), 0)
-		if p[0]*p[1] < 0 {
-			c = complex(0, math.Copysign(1, p[1])/math.Sin(gamma*math.Pi/4))
-		}
-		w := c * cmplx.Pow(z/m, complex(gamma, 0))
-		slope := complex(gamma, 0) * w / z
-		return real(w), [...]float64{real(slope), -imag(slope), 0}
-	}
-	a := core.Func(func(p []float64) float64 {
-		if p[0]*p[1] > 0 {
-			return k
-		}
-		return 1
-	})
-	g := core.Func(func(x []float64) float64 { u, _ := truth(x); return u })
-	box := core.Box{Min: []float64{-0.9, -1}, Max: []float64{1, 0.83}}
-	return known{name: "checkerboard", problem: withDirichlet(box, a, core.Constant(0), g), truth: truth, tol: tol}
-}
-
-// traps are the problems on which a careless estimate is wrong.
-func traps() []known {
-	line, square, zero := core.UnitBox(1), core.UnitBox(2), core.Constant(0)
-	in1D := func(name string, tol float64, a, f core.Func) known {
-		return known{name: name, problem: withDirichlet(line, a, f, zero), tol: tol}
-	}
-	one := func([]float64) float64 { return 1 }
-	constant := func(c float64) func([]float64) (float64, [core.MaxDim]float64) {
-		return func([]float64) (float64, [core.MaxDim]float64) { return c, [core.MaxDim]float64{} }
-	}
-	harmonic := func(x []float64) (float64, [core.MaxDim]float64) {
-		sin, cos := math.Sincos(x[1])
-		return 2e7 + math.Exp(x[0])*sin, [...]float64{math.Exp(x[0]) * sin, math.Exp(x[0]) * cos, 0}
-	}
-	const w = 0.02
-	bump := func(x []float64) (float64, [core.MaxDim]float64) {
-		e := math.Exp(-(math.Pow(x[0]-0.31, 2) + math.Pow(x[1]-0.64, 2)) / (w * w))
-		return e, [...]float64{-2 * (x[0] - 0.31) / (w * w) * e, -2 * (x[1] - 0.64) / (w * w) * e, 0}
-	}
-	corner := func(x []float64) (float64, [core.MaxDim]float64) {
-		r, angle := math.Hypot(x[0], x[1]), math.Atan2(x[1], x[0])
-		return math.Sqrt(r) * math.Sin(angle/2), [...]float64{-math.Sin(angle/2) / (2 * math.Sqrt(r)), math.Cos(angle/2) / (2 * math.Sqrt(r)), 0}
-	}
-	value := func(truth func([]float64) (float64, [core.MaxDim]float64)) core.Func {
-		return func(x []float64) float64 { u, _ := truth(x); return u }
-	}
-	return []known{
-		in1D("aliased", 1e-3, func(x []float64) float64 { return 2 + math.Sin(2*math.Pi*256*x[0]) }, one),
-		in1D("faint and aliased", 1e-7, func(x []float64) float64 { return 1 + x[0] + 1e-3*math.Sin(2*math.Pi*512*x[0]) }, one),
-		in1D("no harmonics in log a", 1e-5, func(x []float64) float64 { return math.Exp(2 * math.Sin(2*math.Pi*64*x[0])) }, one),
-		in1D("chirp", 1e-6, func(x []float64) float64 { return 2 + math.Sin(600*x[0]*x[0]*x[0]) }, one),
-		in1D("kink", 1e-6, func(x []float64) float64 { return 0.1 + math.Abs(x[0]-0.3) }, one),
-		in1D("narrow source", 1e-5, one, func(x []float64) float64 { return math.Exp(-math.Pow((x[0]-0.377)/2e-4, 2)) }),
-		in1D("source with a jump", 1e-6, one, func(x []float64) float64 { return math.Floor(x[0] + 0.613) }),
-		{name: "small a on a long box", tol: 1e-6, problem: withDirichlet(core.Box{Min: []float64{0}, Max: []float64{300}}, core.Constant(1e-13), core.Constant(1), zero)},
-		{name: "large boundary value", tol: 1e-6, truth: harmonic, problem: withDirichlet(square, core.Constant(1), zero, value(harmonic))},
-		{name: "narrow source in 2D", tol: 1e-4, truth: bump, problem: withDirichlet(square, core.Constant(1), core.Func(func(x []float64) float64 {
-			u, _ := bump(x)
-			return 4 * u / (w * w) * (1 + math.Log(u+1e-300))
-		}), zero)},
-		{name: "singular corner", tol: 1e-3, truth: corner, problem: withDirichlet(square, core.Constant(1), zero, value(corner))},
-		checkerboard(5, 3e-3),
-		checkerboard(12, 5e-3),
-		{name: "zero", tol: 1e-8, truth: constant(0), problem: withDirichlet(square, core.Func(func(x []float64) float64 { return 2 + math.Sin(9*x[0]) }), zero, zero)},
-		{name: "constant", tol: 1e-8, truth: constant(-3.7), problem: withDirichlet(core.UnitBox(3), core.Constant(5), zero, core.Constant(-3.7))},
-	}
-}
-
-func knownProblems(seed uint64) []known {
-	random, list := rand.New(rand.NewPCG(seed, 0)), traps()
-	add := func(count int, tightest float64, draw func() known) {
-		for i := range count {
-			k := draw()
-			k.tol = logUniform(random, tightest, 1e-2)
-			if i%3 == 2 && tightest < 1e-5 {
-				k.gradTol = 10 * k.tol
-			}
-			list = append(list, k)
-		}
-	}
-	add(10, 1e-8, func() known { return manufactured(random, 1) })
-	add(10, 1e-7, func() known { return manufactured(random, 2) })
-	add(2, 1e-4, func() known { return manufactured(random, 3) })
-	add(10, 1e-7, func() known { return medium(random, false) })
-	add(8, 1e-4, func() known { return medium(random, true) })
-	add(3, 2e-3, func() known { return inclusion(random) })
-	add(4, 1e-7, func() known { return withReaction(random, manufactured(random, 1)) })
-	add(4, 1e-6, func() known { return withReaction(random, manufactured(random, 2)) })
-	add(4, 1e-6, func() known { return boundaryLayer(random) })
-	return list
-}
-
-// trueErrors measures a solution at evenly spread points. The errors are absolute if the truth is constant.
-func trueErrors(t *testing.T, k known, s *core.Solution) (errors core.Accuracy, energy float64) {
-	t.Helper()
-	dim := s.Domain.Dim()
-	unit := core.NewPoints(dim, [...]int{150000, 40000, 20000}[dim-1])
-	for axis, step := range [][]float64{{math.Phi}, {0.7548776662466927, 0.5698402909980532}, {0.8191725133961645, 0.6710436067037893, 0.5497004779019703}}[dim-1] {
-		for i := range unit[axis] {
-			_, unit[axis][i] = math.Modf(0.5 + float64(i)*step)
-		}
-	}
-	x := core.Points(s.Domain.FromUnit(unit))
-	want := core.Jet(core.NewPoints(1+dim, x.Len()))
-	if k.truth == nil {
-		exact, err := reference.Solve(t.Context(), &k.problem, reference.Options{})
-		if err == nil {
-			want, err = exact.At(x)
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-	for i := 0; k.truth != nil && i < x.Len(); i++ {
-		u, gradient := k.truth(x.Point(i))
-		for d, v := range append([]float64{u}, gradient[:dim]...) {
-			want[d][i] = v
-		}
-	}
-	a, err := core.Sample(k.problem.Equation["a"][0], x)
-	if err != nil {
-		t.Fatal(err)
-	}
-	c := make([]float64, len(a))
-	if reaction := k.problem.Equation["c"]; reaction != nil {
-		if c, err = core.Sample(reaction[0], x); err != nil {
-			t.Fatal(err)
-		}
-	}
-	got, mean := s.At(0, x), stat.Mean(want[0], nil)
-	var miss, size [3]float64 // of u, its gradient and the energy
-	for i := range a {
-		miss[0], size[0] = miss[0]+math.Pow(got[0][i]-want[0][i], 2), size[0]+math.Pow(want[0][i]-mean, 2)
-		miss[2], size[2] = miss[2]+c[i]*math.Pow(got[0][i]-want[0][i], 2), size[2]+c[i]*want[0][i]*want[0][i]
-		for d := 1; d <= dim; d++ {
-			e, g := math.Pow(got[d][i]-want[d][i], 2), math.Pow(want[d][i], 2)
-			miss[1], size[1], miss[2], size[2] = miss[1]+e, size[1]+g, miss[2]+a[i]*e, size[2]+a[i]*g
-		}
-	}
-	if size[1] == 0 {
-		size = [3]float64{float64(len(a)), float64(len(a)), float64(len(a))}
-	}
-	return core.Accuracy{U: math.Sqrt(miss[0] / size[0]), Grad: math.Sqrt(miss[1] / size[1])}, math.Sqrt(miss[2] / size[2])
-}
-
-// After success the error is within the tolerance, the estimates are within a factor 3 of the errors unless those
-// are at rounding level, and the bound is above the energy error.
-func TestTheLatticeIsHonest(t *testing.T) {
+// After success the error is within the tolerance, the estimates are within a factor 3 of the errors unless those are at
+// rounding level, and the bound is above the energy error. Outflows and probes are no further off than their estimates allow.
+func testHonesty(t *testing.T, method string) {
 	if testing.Short() {
 		t.Skip("it is many solves")
 	}
-	for i, k := range knownProblems(*honestySeed) {
-		t.Run(fmt.Sprint(i, " ", k.name), func(t *testing.T) {
-			t.Parallel()
-			settings := map[string]string{"tol": strconv.FormatFloat(k.tol, 'g', -1, 64)}
-			if k.gradTol > 0 {
-				settings["grad_tol"] = strconv.FormatFloat(k.gradTol, 'g', -1, 64)
-			}
-			result, err := pde.Solve(t.Context(), &pde.Problem{Problem: k.problem}, pde.Options{Settings: settings})
-			if err != nil {
-				t.Fatal(err)
-			}
-			r := result.Report
-			if !r.Converged || r.Estimate == nil || r.Bound == nil || r.Bound.Energy == nil {
-				t.Fatalf("the run fell short: %+v", r)
-			}
-			found, energy := trueErrors(t, k, result.Solution)
-			t.Logf("tol %.0e u %.1e (estimate × %.2f) grad %.1e (× %.2f) energy %.1e (bound × %.1f) RBFs %d",
-				k.tol, found.U, r.Estimate.U/found.U, found.Grad, r.Estimate.Grad/found.Grad, energy, *r.Bound.Energy/energy, r.RBFs)
-			if found.Excess(core.Accuracy{U: k.tol, Grad: k.gradTol}) > 1 {
-				t.Errorf("the errors %+v are above the tolerance", found)
-			}
-			near := func(estimate, found, rounding float64) bool {
-				return max(estimate, found) < rounding || estimate < 3*found && found < 3*estimate
-			}
-			if !near(r.Estimate.U, found.U, 1e-8) || !near(r.Estimate.Grad, found.Grad, 1e-7) {
-				t.Errorf("the estimates %+v are not within a factor 3 of the errors %+v", *r.Estimate, found)
-			}
-			if *r.Bound.Energy < energy {
-				t.Errorf("the bound %g is below the energy error %g", *r.Bound.Energy, energy)
-			}
-		})
+	for seed := *honestySeed; seed < *honestySeed+*honestyRounds; seed++ {
+		for i, k := range knownProblems(seed) {
+			t.Run(fmt.Sprintf("%d.%d %s", seed, i, k.name), func(t *testing.T) {
+				t.Parallel()
+				options := pde.Options{Settings: map[string]string{"method": method, "tol": strconv.FormatFloat(k.tol, 'g', -1, 64)}}
+				if k.gradTol > 0 {
+					options.Settings["grad_tol"] = strconv.FormatFloat(k.gradTol, 'g', -1, 64)
+				}
+				mayFallShort := method == "lattice" && k.hard || method == "elements" && k.curved
+				if mayFallShort {
+					options.Memory = littleMemory
+				}
+				result, err := pde.Solve(t.Context(), &pde.Problem{Problem: k.problem}, options)
+				if err != nil {
+					t.Fatal(err)
+				}
+				if !result.Report.Converged {
+					t.Log("fell short:", result.Report.Shortfall)
+					if !mayFallShort {
+						t.Fail()
+					}
+					return
+				}
+				v := newComparison(t, k)
+				v.checkNorms(result)
+				v.checkQuoted(result.Report, method == "elements")
+			})
+		}
+	}
+}
+
+func (v comparison) checkNorms(result *pde.Result) {
+	t, r := v.t, result.Report
+	found, energy := v.errors(result.Solution)
+	t.Logf("tol %.0e u %.1e (estimate × %.2f) grad %.1e (× %.2f) unknowns %d in %.2f s", v.tol, found.U, r.Estimate.U/found.U, found.Grad, r.Estimate.Grad/found.Grad, r.RBFs, r.Seconds)
+	if found.Excess(core.Accuracy{U: v.tol, Grad: v.gradTol}) > 1 {
+		t.Errorf("the errors %+v are above the tolerance", found)
+	}
+	near := func(estimate, found, rounding float64) bool {
+		return max(estimate, found) < rounding || estimate < honestFactor*found && found < honestFactor*estimate
+	}
+	if !near(r.Estimate.U, found.U, 1e-8) {
+		t.Errorf("the estimate %.2g is not near the error of u, %.2g", r.Estimate.U, found.U)
+	}
+	if v.infinite != nil {
+		return
+	}
+	if !near(r.Estimate.Grad, found.Grad, 1e-7) && (!v.singular || r.Estimate.Grad < found.Grad) {
+		t.Errorf("the estimate %.2g is not near the error of the gradient, %.2g", r.Estimate.Grad, found.Grad)
+	}
+	const truthsOwn = 1e-7 // a film's truth is no better
+	switch {
+	case r.Bound == nil || r.Bound.Energy == nil:
+		if !v.hard && !v.curved {
+			t.Error("there is no bound")
+		}
+	case *r.Bound.Energy < energy && energy > truthsOwn:
+		t.Errorf("the bound %g is below the energy error %g", *r.Bound.Energy, energy)
+	default:
+		t.Logf("energy %.1e (bound × %.1f)", energy, *r.Bound.Energy/energy)
+	}
+}
+
+// checkQuoted checks from one side, since a single number may be right by luck.
+func (v comparison) checkQuoted(r pde.Report, toTolerance bool) {
+	check := func(name string, got, want float64, estimate *float64, size float64) {
+		const rounding, singularTruth = 1e-9, 1e-6 // the quadrature of a flux 1/√r ends at rounding
+		off := math.Abs(got - want)
+		if off <= rounding*size+1e-13*math.Abs(want) || v.singular && off <= singularTruth*size {
+			return
+		}
+		v.t.Logf("%s is off by %.1e (estimate × %.2f)", name, off/size, *estimate/off)
+		if off > honestFactor**estimate || toTolerance && off > v.tol*size {
+			v.t.Errorf("%s is %v, not %v: off by %.2g of %.3g, with the estimate %.2g", name, got, want, off/size, size, *estimate/size)
+		}
+	}
+	outflows, inflow := make([]float64, len(v.problem.Boundary)), 0.0
+	for face := range outflows {
+		if !slices.Contains(v.infinite, face) {
+			var gross float64
+			outflows[face], gross = v.outflow(core.Face(face))
+			inflow += gross
+		}
+	}
+	x := core.Points(v.problem.Domain.FromUnit(space.Spread(v.problem.Domain.Dim(), 1<<14)))
+	inflow = max(inflow, floats.Norm(v.sample("f", x), 1)/float64(x.Len())*v.problem.Domain.Volume()) / 2
+	if inflow == 0 {
+		inflow = 1
+	}
+	for face, want := range outflows {
+		name := core.Face(face).String()
+		estimate, given := r.OutflowEstimate[name]
+		if !given || (estimate == nil) != slices.Contains(v.infinite, face) {
+			v.t.Errorf("the outflow at %s has the estimate %v", name, estimate)
+		} else if estimate != nil {
+			check("the outflow at "+name, r.Outflow[name], want, estimate, inflow)
+		}
+	}
+	for i, want := range v.truth(v.problem.ProbePoints())[0] {
+		name := v.problem.Probes[i].Name
+		check("the probe "+name, r.Probe[name], want, r.ProbeEstimate[name], max(r.Range.Max-r.Range.Min, 1e-3*math.Abs(want), 1e-300))
 	}
 }

@@ -34,17 +34,12 @@ type onPieces struct {
 }
 
 // gaussPoints returns the number of quadrature points along each axis of a piece. One more than the degree is exact where
-// a is constant on each.
+// the data are constant on each.
 func (e Elements) gaussPoints(degree int) int {
-	varies := func(f core.Field) bool {
-		cells, gridded := f.(core.CellField)
-		_, constant := core.ConstantValue(f)
-		return f != nil && !constant && (!gridded || !cells.Cellwise())
+	if e.Equation.PiecewiseConstant() {
+		return degree + 1
 	}
-	if slices.ContainsFunc(e.Equation.A, varies) {
-		return degree + 2
-	}
-	return degree + 1
+	return degree + 2
 }
 
 // assemble samples the data. level counts the grids before this one.

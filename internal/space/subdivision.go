@@ -4,9 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/integrate/quad"
-
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/space/polynomial"
 )
 
 // Subdivision is the ascending edges of cells that cover the unit interval.
@@ -58,11 +57,7 @@ func (s Subdivision) Width(cell int) float64 { return s[cell+1] - s[cell] }
 
 // Gauss returns the rule with so many Gauss points in each cell.
 func (s Subdivision) Gauss(points int) Rule {
-	x, w := make([]float64, points), make([]float64, points)
-	quad.Legendre{}.FixedLocations(x, w, 0, 1)
-	if x[0] > x[points-1] {
-		slices.Reverse(x) // the weights are symmetric
-	}
+	x, w := polynomial.Gauss(points).Nodes, polynomial.Gauss(points).Weights
 	var rule Rule
 	for cell := range s.Cells() {
 		for i := range x {

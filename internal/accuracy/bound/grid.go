@@ -17,11 +17,15 @@ import (
 const smoothPoints = 3
 
 // quadrature returns the cells of a certificate, and their Gauss points along each axis. Those of a solution on pieces are
-// the pieces, with a rule that is exact for the square of its flux.
+// the pieces, with a rule that is exact for the square of its flux. Where the data vary it has more points than the
+// solver's, at which the error hides.
 func quadrature(e *equation.Equation, solution *core.Solution) (space.Subdivisions, int) {
 	if u := solution.Networks[0]; u.Pieces != nil {
 		grid := pieces.Of(u)
-		return grid.Edges, grid.Degree + 2
+		if e.PiecewiseConstant() {
+			return grid.Edges, grid.Degree + 2
+		}
+		return grid.Edges, grid.Degree + [core.MaxDim]int{5, 4, 3}[e.Dim()-1]
 	}
 	return e.Subdivide(resolvingCells(e.Survey, solution)), smoothPoints
 }

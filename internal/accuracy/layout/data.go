@@ -26,9 +26,6 @@ const (
 	mostHalvings = 22
 )
 
-// linesAcross is the number of places along each other axis at which the lines lie, in 2D and in 3D.
-var linesAcross = [core.MaxDim]int{1, 12, 5}
-
 // subject is a field that varies between the planes.
 type subject struct {
 	field    core.Field
@@ -39,8 +36,7 @@ type subject struct {
 
 func subjects(e *equation.Equation) (list []*subject) {
 	add := func(f core.Field, face core.Face, positive bool) {
-		cells, gridded := f.(core.CellField)
-		if _, constant := core.ConstantValue(f); f != nil && !constant && (!gridded || !cells.Cellwise()) {
+		if equation.Varies(f) {
 			list = append(list, &subject{field: f, face: face, positive: positive})
 		}
 	}
@@ -60,50 +56,97 @@ func subjects(e *equation.Equation) (list []*subject) {
 // follower halves the pieces of one axis.
 type follower struct {
 	*equation.Equation
+	fields    []*subject
 	axis      int
+	shortest  float64
 	lines     core.Grid   // the places along the other axes
 	skipped   [][]float64 // the extents of curved jumps, which no polynomial follows
 	fineShare float64
 }
 
+// scan is a look at the data: along so many lines across each other axis, and on pieces no wider than some width even
+// where wider ones seem smooth.
+type scan struct {
+	lines  int
+	widest float64
+}
+
+// By dimension. The features of a formula are known, while other fields are scanned as closely as the survey probes them: for
+// spots on many lines, and for layers on a few.
+var (
+	formulaScans = [core.MaxDim][]scan{{{1, 1}}, {{12, 1}}, {{5, 1}}}
+	sampledScans = [core.MaxDim][]scan{{{1, 1.0 / 16384}}, {{512, 1.0 / 32}, {12, 1.0 / 1024}}, {{64, 1.0 / 4}, {5, 1.0 / 1024}}}
+)
+
 func (l *Layout) followData(ctx context.Context, e *equation.Equation, w Wishes) error {
-	fields, tolerance := subjects(e), fineSlack*w.Target.U
+	fields, tolerance, scans := subjects(e), fineSlack*w.Target.U, formulaScans[e.Dim()-1]
 	if w.Target.Grad > 0 {
 		tolerance = min(tolerance, w.Target.Grad)
 	}
+	if len(e.Survey.Sampled) > 0 {
+		scans = sampledScans[e.Dim()-1]
+	}
 	for k := range l.Edges {
-		f := follower{Equation: e, axis: k, lines: lines(e), fineShare: min(max(tolerance, leastShare), mostShare)}
+		f := follower{Equation: e, fields: fields, axis: k, shortest: l.Shortest[k], fineShare: min(max(tolerance, leastShare), mostShare)}
 		for _, feature := range e.Survey.Features {
 			if feature.Jump {
 				f.skipped = append(f.skipped, pieces.Extent(e.Domain, feature.Box)[k])
 			}
 		}
-		var open [][2]float64
-		for i := range l.Edges[k].Cells() {
-			open = append(open, [2]float64{l.Edges[k][i], l.Edges[k][i+1]})
-		}
-		for round := 0; round < mostHalvings && len(open) > 0 && len(l.Edges[k]) <= w.MostPieces; round++ {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			unresolved, err := f.unresolved(fields, open, l.Shortest[k])
+		for _, s := range scans {
+			f.lines = lines(e, s.lines)
+			cuts, err := f.halve(ctx, l.Edges[k], s.widest, w.MostPieces)
 			if err != nil {
 				return err
 			}
-			open = nil
-			for _, piece := range unresolved {
-				middle := (piece[0] + piece[1]) / 2
-				open, l.Edges[k] = append(open, [2]float64{piece[0], middle}, [2]float64{middle, piece[1]}), append(l.Edges[k], middle)
-			}
+			l.Edges[k] = slices.Sorted(slices.Values(append(cuts, l.Edges[k]...)))
 		}
-		slices.Sort(l.Edges[k])
 	}
 	return nil
 }
 
+// interval is a piece that is being looked at, or a half of one.
+type interval struct {
+	lo, hi float64
+	parent *interval
+	cut    bool
+}
+
+// halve returns the middles of the pieces, and of their halves in turn, that are unresolved or hold an unresolved part.
+func (f follower) halve(ctx context.Context, edges space.Subdivision, widest float64, mostPieces int) (cuts []float64, err error) {
+	var open []*interval
+	for i := range edges.Cells() {
+		open = append(open, &interval{lo: edges[i], hi: edges[i+1]})
+	}
+	for round := 0; round < mostHalvings && len(open) > 0 && len(cuts) <= mostPieces; round++ {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		open = slices.DeleteFunc(open, f.skips)
+		unresolved, err := f.unresolved(open)
+		if err != nil {
+			return nil, err
+		}
+		var halves []*interval
+		for i, piece := range open {
+			for p := piece; unresolved[i] && p != nil && !p.cut; p = p.parent {
+				p.cut, cuts = true, append(cuts, (p.lo+p.hi)/2)
+			}
+			if middle := (piece.lo + piece.hi) / 2; unresolved[i] || piece.hi-piece.lo > widest {
+				halves = append(halves, &interval{lo: piece.lo, hi: middle, parent: piece}, &interval{lo: middle, hi: piece.hi, parent: piece})
+			}
+		}
+		open = halves
+	}
+	return cuts, nil
+}
+
+func (f follower) skips(piece *interval) bool {
+	return piece.hi-piece.lo < 2*f.shortest || slices.ContainsFunc(f.skipped, func(e []float64) bool { return piece.lo < e[1] && e[0] < piece.hi })
+}
+
 // lines are spread evenly, and pass through the first few peaks.
-func lines(e *equation.Equation) core.Grid {
-	count := linesAcross[e.Dim()-1]
+func lines(e *equation.Equation, count int) core.Grid {
 	grid := core.Grid(space.Spread(e.Dim(), count))
 	for _, feature := range e.Survey.Features[:min(count, len(e.Survey.Features))] {
 		for k, extent := range pieces.Extent(e.Domain, feature.Box) {
@@ -117,33 +160,26 @@ func lines(e *equation.Equation) core.Grid {
 	return grid
 }
 
-// unresolved returns those of some pieces on which a field is too far from a polynomial.
-func (f follower) unresolved(fields []*subject, open [][2]float64, shortest float64) (found [][2]float64, err error) {
-	const batch = 1 << 12
-	open = slices.DeleteFunc(open, func(piece [2]float64) bool {
-		return piece[1]-piece[0] < 2*shortest || slices.ContainsFunc(f.skipped, func(e []float64) bool { return piece[0] < e[1] && e[0] < piece[1] })
-	})
-	for some := range slices.Chunk(open, batch) {
-		failed := make([]bool, len(some))
-		for _, s := range fields {
-			if err := f.test(s, some, failed); err != nil {
+// unresolved reports for each of some pieces whether a field is too far from a polynomial on it.
+func (f follower) unresolved(open []*interval) ([]bool, error) {
+	const pointsABatch = 1 << 21
+	failed, batch := make([]bool, len(open)), 1+pointsABatch/(samplesAPiece*f.lines.With(f.axis, 0).Len())
+	for lo := 0; lo < len(open); lo += batch {
+		hi := min(lo+batch, len(open))
+		for _, s := range f.fields {
+			if err := f.test(s, open[lo:hi], failed[lo:hi]); err != nil {
 				return nil, err
 			}
 		}
-		for i, piece := range some {
-			if failed[i] {
-				found = append(found, piece)
-			}
-		}
 	}
-	return found, nil
+	return failed, nil
 }
 
-func (f follower) test(s *subject, open [][2]float64, failed []bool) error {
+func (f follower) test(s *subject, open []*interval, failed []bool) error {
 	var points []float64
 	for _, piece := range open {
 		for _, t := range polynomial.Gauss(samplesAPiece).Nodes {
-			points = append(points, piece[0]+t*(piece[1]-piece[0]))
+			points = append(points, piece.lo+t*(piece.hi-piece.lo))
 		}
 	}
 	grid := f.lines.With(f.axis, points...)

@@ -87,3 +87,15 @@ func (e *Equation) Plain(p *core.Problem) bool {
 	}
 	return e.G == nil && same("a", e.A...) && same("c", e.C) && same("f", e.F) && slices.Equal(e.Boundary, p.Boundary)
 }
+
+// Varies reports whether a field may vary between the planes of its jumps. It may be nil.
+func Varies(f core.Field) bool {
+	cells, gridded := f.(core.CellField)
+	_, constant := core.ConstantValue(f)
+	return f != nil && !constant && (!gridded || !cells.Cellwise())
+}
+
+// PiecewiseConstant reports whether the data inside the box are known to be constant between the planes of their jumps.
+func (e *Equation) PiecewiseConstant() bool {
+	return !slices.ContainsFunc(slices.Concat(e.A, e.G, []core.Field{e.C, e.F}), Varies)
+}

@@ -20,6 +20,18 @@ func TestLobattoRulesAreExactToTheirDegree(t *testing.T) {
 	}
 }
 
+func TestGaussRulesAreExactToTheirDegree(t *testing.T) {
+	for points := 1; points < len(gauss); points++ {
+		l, sum := Gauss(points), 0.0
+		for i, x := range l.Nodes {
+			sum += l.Weights[i] * math.Pow(x, float64(2*points-1))
+		}
+		if math.Abs(sum*float64(2*points)-1) > 1e-13 || !slices.IsSorted(l.Nodes) {
+			t.Errorf("%d points: the nodes %v give the integral %v", points, l.Nodes, sum)
+		}
+	}
+}
+
 // Π (1 + x_k)^degree lies in every space of that degree.
 func TestAPolynomialIsItsOwnInterpolant(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {

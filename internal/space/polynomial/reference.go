@@ -3,11 +3,9 @@ package polynomial
 
 import (
 	"math"
-	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/integrate/quad"
 )
 
 // MostDegree is the highest degree of a piece.
@@ -29,30 +27,37 @@ func Gauss(points int) *Lagrange { return gauss[points]() }
 
 var lobatto, gauss = tabulate(lobattoRule), tabulate(gaussRule)
 
-// tabulate has room for the rules that integrate the squares of the highest degree.
-func tabulate(rule func(n int) (nodes, weights []float64)) (table [MostDegree + 3]func() *Lagrange) {
+// tabulate has room for the rules that integrate the squares of the highest degree, times a coefficient.
+func tabulate(rule func(n int) (nodes, weights []float64)) (table [MostDegree + 6]func() *Lagrange) {
 	for n := range table {
 		table[n] = sync.OnceValue(func() *Lagrange { return newLagrange(rule(n)) })
 	}
 	return table
 }
 
+// newtonSteps from Chebyshev's points reach the roots to rounding.
+const newtonSteps = 20
+
+// gaussRule finds the roots of P(x) on [−1, 1] by Newton's method. gonum's table is wrong for 26 points.
 func gaussRule(points int) (nodes, weights []float64) {
-	nodes, weights = make([]float64, points), make([]float64, points)
-	quad.Legendre{}.FixedLocations(nodes, weights, 0, 1)
-	if nodes[0] > nodes[points-1] {
-		slices.Reverse(nodes) // the weights are symmetric
+	n := float64(points)
+	slope := func(x float64) float64 { return n * (Legendre(points-1, x) - x*Legendre(points, x)) / (1 - x*x) }
+	for i := range points {
+		x := -math.Cos(math.Pi * (float64(i) + 0.75) / (n + 0.5))
+		for range newtonSteps {
+			x -= Legendre(points, x) / slope(x)
+		}
+		nodes, weights = append(nodes, (1+x)/2), append(weights, 1/((1-x*x)*slope(x)*slope(x)))
 	}
 	return nodes, weights
 }
 
 // lobattoRule finds the roots of (1 − x²)P′(x) on [−1, 1] by Newton's method, from Chebyshev's points.
 func lobattoRule(degree int) (nodes, weights []float64) {
-	const iterations = 20
 	n := float64(degree)
 	for i := range degree + 1 {
 		x := -math.Cos(math.Pi * float64(i) / n)
-		for range iterations {
+		for range newtonSteps {
 			x -= (x*Legendre(degree, x) - Legendre(degree-1, x)) / ((n + 1) * Legendre(degree, x))
 		}
 		nodes, weights = append(nodes, (1+x)/2), append(weights, 1/(n*(n+1)*math.Pow(Legendre(degree, x), 2)))

@@ -104,6 +104,7 @@ func Drive(ctx context.Context, run *Run) (outcome *Outcome, err error) {
 			d.outcome.Estimate = &estimate
 		}
 	}
+	run.admitUnresolved(d.search, d.outcome)
 	if err := d.pruner.Finish(timed, d.outcome); err != nil {
 		return nil, err
 	}

@@ -38,7 +38,7 @@ type Survey struct {
 	Features []Feature
 	// Layers are thin slabs between two planes of Jumps, or a plane and a face. Of many only some are listed.
 	Layers []Feature
-	// Unsearched are the places where the search of a formula gave up. Jump is set where it met too many planes.
+	// Unsearched are the places where the search of a formula gave up. They have no Width.
 	Unsearched []Feature
 	// Sampled holds, by the key of each field that could only be probed, the share of the box that a feature of it had to
 	// span to be sure to be seen.
@@ -59,6 +59,11 @@ type Feature struct {
 	Axis  int
 	// Influence is about the most, up to 1, that leaving the feature out could add to the relative error of u.
 	Influence float64
+
+	length     float64   // of the domain along Axis
+	across     []float64 // the equal cells that each axis needs for samples to resolve the feature
+	integrable bool      // quadrature that follows the planes resolves it with any cells
+	front      float64   // of a front, the influence of moving it across the whole domain; 0 for anything else
 }
 
 // Layered reports whether all jumps lie on parallel planes, so that no two meet in a corner.
@@ -95,7 +100,7 @@ type subject struct {
 	box                Box // flat for a face
 	elliptic, positive bool
 	faint              float64
-	dirichlet          bool
+	dirichlet, load    bool // it gives u itself; it is a source or a flux, whose integral is what counts
 }
 
 func (sub subject) probed() probe.Field {
@@ -106,8 +111,9 @@ func (sub subject) probed() probe.Field {
 	}
 }
 
-// NewSurvey probes a guarded problem and inspects its formulas, and so meets most values that its guards refuse. scale is a finest length
-// that the user names, or 0. The result depends on nothing else.
+// NewSurvey probes a guarded problem and inspects its formulas, and so meets most values that its guards refuse.
+// It also refuses a formula with more planes than can be afforded. scale is a finest length that the user names,
+// or 0. The result depends on nothing else.
 func NewSurvey(ctx context.Context, p *Problem, specs []FieldSpec, scale float64) (*Survey, error) {
 	if !(scale >= 0) {
 		return nil, Invalid("solver.scale", "must be a positive length, not %g", scale)
@@ -133,6 +139,7 @@ func NewSurvey(ctx context.Context, p *Problem, specs []FieldSpec, scale float64
 		s.Kinks[k] = kinksOffJumps(s.Kinks[k], s.Jumps[k], p.Domain.Min[k], p.Domain.Max[k])
 		slices.SortStableFunc(s.Peaks[k], func(a, b Peak) int { return cmp.Compare(a.Wavenumber, b.Wavenumber) })
 	}
+	s.weighLeaks()
 	return s, s.measureContrast(p.Domain, subjects(p, specs))
 }
 
@@ -143,16 +150,22 @@ func subjects(p *Problem, specs []FieldSpec) []subject {
 		c := p.Equation[spec.Name]
 		for i, f := range c {
 			positive := spec.Elliptic && (len(c) <= dim || i%(dim+1) == 0)
-			list = append(list, subject{"equation." + spec.Name, f, p.Domain, spec.Elliptic, positive, faintSource, false})
+			list = append(list, subject{
+				key: "equation." + spec.Name, field: f, box: p.Domain, elliptic: spec.Elliptic, positive: positive, faint: faintSource,
+				load: !spec.Elliptic && !spec.NotNegative,
+			})
 		}
 	}
 	for i, c := range p.Boundary {
 		face, box := Face(i), Box{slices.Clone(p.Domain.Min), slices.Clone(p.Domain.Max)}
 		position := [2][]float64{box.Min, box.Max}[face.Side()][face.Axis()]
 		box.Min[face.Axis()], box.Max[face.Axis()] = position, position
-		for _, f := range []Field{c.Value, c.Alpha} {
+		for j, f := range []Field{c.Value, c.Alpha} {
 			if f != nil {
-				list = append(list, subject{key: "boundary." + face.String(), field: f, box: box, faint: faintBoundary, dirichlet: c.Kind == Dirichlet})
+				list = append(list, subject{
+					key: "boundary." + face.String(), field: f, box: box, faint: faintBoundary,
+					dirichlet: c.Kind == Dirichlet, load: c.Kind != Dirichlet && j == 0,
+				})
 			}
 		}
 	}
@@ -176,7 +189,7 @@ func (s *Survey) probe(ctx context.Context, sub subject) error {
 	}
 	found, err := probe.Run(ctx, sub.probed())
 	if err != nil {
-		return err
+		return sub.explain(ctx, err)
 	}
 	if found.Zero != nil && !isCellwise(sub.field) {
 		return Invalid(sub.key, "falls to 0 at %s; it must be positive", FormatPoint(found.Zero))

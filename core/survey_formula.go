@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -14,18 +15,15 @@ func (s *Survey) inspect(ctx context.Context, sub subject, probed *probe.Result)
 	if isCellwise(sub.field) {
 		return nil
 	}
-	formula, planes := FormulaOf(sub.field), edgesWithin(sub.field, sub.box)
+	formula := FormulaOf(sub.field)
 	if formula.Sampled() {
 		s.addSampled(sub)
 	}
-	for k := range planes {
-		planes[k] = mergePlanes(slices.Clone(probed.Planes[k]), planes[k], sub.box.Min[k], sub.box.Max[k])
-	}
-	// The search closes in on poles, where a guard would refuse a field that is fine at every point that a method takes.
-	unguarded := sub
-	unguarded.field = withoutGuards(sub.field)
-	found, err := inspect.Run(ctx, inspect.Field{Field: unguarded.probed(), Formula: formula, Probed: probed, Planes: planes})
+	found, err := sub.search(ctx, formula, probed)
 	if err != nil {
+		return err
+	}
+	if err := sub.refuseCrowd(found); err != nil {
 		return err
 	}
 	s.addFound(sub, probed, found)
@@ -37,6 +35,32 @@ func (s *Survey) inspect(ctx context.Context, sub subject, probed *probe.Result)
 	}
 	_, err = Sample(sub.field, points)
 	return err
+}
+
+func (sub subject) search(ctx context.Context, formula *Formula, probed *probe.Result) (*inspect.Result, error) {
+	planes := edgesWithin(sub.field, sub.box)
+	for k, seen := range probed.Planes {
+		planes[k] = mergePlanes(slices.Clone(seen), planes[k], sub.box.Min[k], sub.box.Max[k])
+	}
+	// The search closes in on poles, where a guard would refuse a field that is fine at every point that a method takes.
+	sub.field = withoutGuards(sub.field)
+	return inspect.Run(ctx, inspect.Field{Field: sub.probed(), Formula: formula, Probed: probed, Planes: planes})
+}
+
+func (sub subject) refuseCrowd(found *inspect.Result) error {
+	if found.Crowd == nil {
+		return nil
+	}
+	place := Feature{Box: sub.boxOf(*found.Crowd)}.place()
+	return Invalid(sub.key, "jumps on more planes than can be afforded, crowded %s; replace them there by their average", place)
+}
+
+// explain returns the error that probing met, unless a crowd of planes lies behind it, as with sin(1/x) > 0 at 0.
+func (sub subject) explain(ctx context.Context, probing error) error {
+	if found, err := sub.search(ctx, FormulaOf(sub.field), &probe.Result{}); err == nil {
+		return cmp.Or(sub.refuseCrowd(found), probing)
+	}
+	return probing
 }
 
 func withoutGuards(f Field) Field {
@@ -70,64 +94,9 @@ func (s *Survey) addFound(sub subject, probed *probe.Result, found *inspect.Resu
 			s.Contrast = max(s.Contrast, math.Exp(layer.Height))
 		}
 	}
-	features := func(found []inspect.Feature) (list []Feature) {
-		for _, f := range found {
-			list = append(list, sub.feature(probed, f))
-		}
-		return list
-	}
-	s.Features = append(s.Features, features(found.Features)...)
-	s.Layers = append(s.Layers, features(found.Layers)...)
-	s.Unsearched = append(s.Unsearched, features(found.Unsearched)...)
-}
-
-func (sub subject) feature(probed *probe.Result, found inspect.Feature) Feature {
-	f := Feature{Key: sub.key, Jump: found.Jump, Elliptic: sub.elliptic, Axis: found.Axis, Width: found.Width}
-	for _, span := range found.Box[:sub.box.Dim()] {
-		f.Box.Min, f.Box.Max = append(f.Box.Min, span.Lo), append(f.Box.Max, span.Hi)
-	}
-	switch mass := found.Height * found.Volume; {
-	case sub.positive:
-		f.Influence = min(found.Volume*math.Expm1(found.Height), obstruction(f.Box, sub.box))
-	case sub.dirichlet:
-		f.Influence = mass / probed.Deviation
-	default: // a source that oscillates is smoothed twice on its way to u, and so counts for less against the feature
-		f.Influence = mass / probed.Mean * math.Pow(dominantPeriods(probed), 2)
-	}
-	if !(f.Influence < 1) {
-		f.Influence = 1
-	}
-	return f
-}
-
-// dominantPeriods returns how many times a field's dominant scale fits into the box, along the axis on which that is most.
-func dominantPeriods(probed *probe.Result) float64 {
-	const sizeable = 0.1 // of the mean square
-	periods := 1.0
-	for _, spectrum := range probed.Spectra {
-		periods = max(periods, spectrum.Dominant(0, sizeable*spectrum.MeanSquare))
-	}
-	return periods
-}
-
-// obstruction bounds the share of the flow that a body of any contrast within a box can divert: about that of the ball
-// around it. In 1D there is no way round, and so no bound.
-func obstruction(body, domain Box) float64 {
-	const polarisability = 2 // times the volume of the ball, over that of its cube, rounded up
-	if domain.Dim() == 1 {
-		return math.Inf(1)
-	}
-	diameter, share := 0.0, float64(polarisability)
-	for k := range body.Min {
-		diameter = max(diameter, body.Length(k))
-	}
-	for k := range domain.Min {
-		if diameter >= domain.Length(k) {
-			return math.Inf(1)
-		}
-		share *= diameter / domain.Length(k)
-	}
-	return share
+	s.Features = append(s.Features, sub.features(probed, found.Features)...)
+	s.Layers = append(s.Layers, sub.layers(probed, found.Layers)...)
+	s.Unsearched = append(s.Unsearched, sub.features(probed, found.Unsearched)...)
 }
 
 // kinksOffJumps returns the distinct ones of some planes in the interval [lo, hi] that are not among those of the jumps.

@@ -65,9 +65,9 @@ func TestSurveyFindsThePlanesOfAFormula(t *testing.T) {
 	none := [][]float64{nil, nil}
 	for text, want := range map[string]struct{ jumps, kinks [][]float64 }{
 		"0.3 < x < 0.300000001 ? 5 : 1":                           {[][]float64{{0.3, 0.300000001}, nil}, none},
-		"max(abs(x - 0.3), abs(y - 0.4)) < 1e-6 ? 5 : 1":          {[][]float64{{0.239999, 0.300001}, {0.339999, 0.400001}}, none},
+		"max(abs(x - 0.3), abs(y - 0.4)) < 1e-6 ? 5 : 1":          {[][]float64{{0.299999, 0.300001}, {0.399999, 0.400001}}, none},
 		"mod(2*x + 0.5*floor(2*y), 1) > 1e-7 ? 1 : 9":             {[][]float64{{5e-8, 0.25, 0.25000005, 0.5, 0.50000005, 0.75, 0.75000005}, {0.5}}, none},
-		"abs(y - 0.7) < 1e-8 ? sampled : 9*cells":                 {[][]float64{{0.5}, {0.5, 0.63999999, 0.70000001}}, none},
+		"abs(y - 0.7) < 1e-8 ? sampled : 9*cells":                 {[][]float64{{0.5}, {0.5, 0.69999999, 0.70000001}}, none},
 		"x < 0.3 ? 1 : x < 0.6 ? 1 : 2":                           {[][]float64{{0.6}, nil}, none},
 		"x > 0.2 and sin(1/(x + 1e-9)) > 2*y - 9 ? 1 : 2":         {[][]float64{{0.2}, nil}, none},
 		"1 + (x < 0.3 ? x : 0.3) + abs(y - 0.8)^2":                {none, [][]float64{{0.3}, nil}},
@@ -159,9 +159,12 @@ func TestSurveyGivesUpOnACrowdOfPlanes(t *testing.T) {
 	if s := mustSurveyText(t, 1, "a", "sin(2*pi*x/5e-5) > 0 ? 1 : 10"); len(s.Jumps[0]) != 39999 || len(s.Unsearched) > 0 {
 		t.Errorf("regular layers have %d planes, with %v unsearched", len(s.Jumps[0]), s.Unsearched)
 	}
-	u := mustSurveyText(t, 1, "a", "sin(1/(x - 0.3001)) > 0 ? 1 : 10").Unsearched
-	if len(u) != 1 || !u[0].Jump || u[0].Key != "equation.a" || u[0].Box.Min[0] < 0.299 || u[0].Box.Max[0] > 0.301 {
-		t.Errorf("unsearched are %v", u)
+	mustSurveyText(t, 1, "a", "sin(1/(x - 0.3001)) > 0 ? 1 + (x - 0.3001)^8*sin(1/(x - 0.3001)) : 1") // it is continuous
+	for text, place := range map[string]string{"sin(1/(x - 0.3001)) > 0 ? 1 : 10": "x = 0.3001", "1 + (sin(1/x) > 0)": "e-05"} {
+		_, err := surveyOf(t, 1, "a", parse(t, 1, text))
+		if bad, ok := errors.AsType[*core.InputError](err); !ok || bad.Key != "equation.a" || !strings.Contains(err.Error(), place) {
+			t.Errorf("%s: got %v", text, err)
+		}
 	}
 }
 

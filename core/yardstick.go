@@ -57,6 +57,7 @@ func (r *Run) SolveByYardstick(ctx context.Context, target Accuracy) (outcome *O
 	if estimate, known := search.Estimate(); known {
 		outcome.Estimate = &estimate
 	}
+	r.yardstickRun(target).admitUnresolved(search, outcome)
 	networks, err := search.Networks()
 	if err != nil {
 		return nil, err

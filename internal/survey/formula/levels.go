@@ -105,6 +105,7 @@ func (l *levels) compare(comparison string, a, b ID) {
 		}
 	}
 	switch {
+	case a == b:
 	case parts == nil && l.all.nodes[b].varies == 0:
 		l.add(Jump, l.Apply("-", a, b), branch, a)
 	case parts == nil && l.all.nodes[a].varies == 0:

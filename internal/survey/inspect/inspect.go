@@ -27,9 +27,10 @@ type Field struct {
 type Result struct {
 	Jumps, Kinks [][]float64 // for each axis, ascending, without the planes that were known
 	Features     []Feature
-	Layers       []Feature   // the thinnest between two planes of jumps
-	Unsearched   []Feature   // places that needed more boxes than are allowed
-	Points       [][]float64 // inside what was found; a guard should see them
+	Layers       []Feature    // the thinnest between two planes of jumps
+	Unsearched   []Feature    // places that needed more boxes than are allowed
+	Crowd        *formula.Box // where the planes of jumps are too many to find; nil if nowhere
+	Points       [][]float64  // inside what was found; a guard should see them
 }
 
 // Feature is a curved jump, or a narrow peak, dip or front.
@@ -39,12 +40,14 @@ type Feature struct {
 	// Width is its thickness along Axis, and Volume about how much it fills, both as shares of the field's box.
 	Width, Volume float64
 	Axis          int
+	Front         bool    // the field differs between its two sides, and Volume is that of a layer as wide as Narrow
+	Spans         bool    // it is a layer that was seen to run from face to face
 	Height        float64 // by how much the field changes, or its logarithm if it is positive
 }
 
 const (
-	// narrow is the share of the box below which a peak is a feature. Any method's first samples meet a wider one.
-	narrow = 1.0 / 32
+	// Narrow is the share of the box below which a peak is a feature. Any method's first samples meet a wider one.
+	Narrow = 1.0 / 32
 	// negligible is the share of a field's magnitude below which a change is taken for rounding.
 	negligible = 1e-10
 	// gapGrains is the distance from a plane, in roundings of a coordinate, beyond which a point is on a definite side.
@@ -99,7 +102,7 @@ func Run(ctx context.Context, f Field) (*Result, error) {
 
 // stopped reports whether the search must end.
 func (in *inspector) stopped() bool {
-	return in.boxes > mostBoxes || in.err != nil || in.ctx.Err() != nil
+	return in.boxes > mostBoxes || in.result.Crowd != nil || in.err != nil || in.ctx.Err() != nil
 }
 
 // enclose evaluates on a box, and counts it.

@@ -9,6 +9,9 @@ import (
 	"github.com/pde/pde/internal/survey/interval"
 )
 
+// mostRows between the planes of another axis are looked at for the extent of a layer.
+const mostRows = 32
+
 // findLayers measures the thinnest layers between the planes of jumps. One that is measured stands for those that are not.
 func (in *inspector) findLayers() {
 	const mostMeasured = 16 // on an axis
@@ -18,7 +21,7 @@ func (in *inspector) findLayers() {
 		for i, end := range ends[1:] {
 			box := in.box
 			box[axis] = interval.Interval{Lo: ends[i], Hi: end}
-			if in.share(box, axis) < narrow {
+			if in.share(box, axis) < Narrow {
 				thin = append(thin, box)
 			}
 		}
@@ -59,8 +62,10 @@ func (in *inspector) addLayer(slab formula.Box, axis int, count float64) {
 		height := heightAt(x)
 		if height > 0 {
 			box := in.extent(slab, axis, x, func(x point) bool { return heightAt(x) > 0 })
-			in.result.Layers = append(in.result.Layers,
-				Feature{Box: box, Jump: true, Axis: axis, Width: in.share(slab, axis), Volume: count * in.volume(box), Height: height})
+			spans := box == slab && !slices.ContainsFunc(in.across(axis), func(k int) bool { return len(in.jumps[k]) >= mostRows })
+			in.result.Layers = append(in.result.Layers, Feature{
+				Box: box, Jump: true, Spans: spans, Axis: axis, Width: in.share(slab, axis), Volume: count * in.volume(box), Height: height,
+			})
 		}
 		return height > 0
 	})
@@ -69,7 +74,6 @@ func (in *inspector) addLayer(slab formula.Box, axis int, count float64) {
 // extent shrinks a slab, along the other axes, to the outermost rows between planes in which a layer is present on the
 // lines through x. Where the rows are many it leaves the slab as it is.
 func (in *inspector) extent(slab formula.Box, axis int, x point, present func(point) bool) formula.Box {
-	const mostRows = 32
 	for _, k := range in.across(axis) {
 		if len(in.jumps[k]) >= mostRows {
 			continue

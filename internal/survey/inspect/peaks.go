@@ -12,6 +12,9 @@ import (
 // reaches down to about a hundredth of its height.
 const skirt = 1e-3
 
+// flanksAWidth is about how many of its steepest flanks fit across a peak, half way up.
+const flanksAWidth = 4
+
 // term is a node of the formula that may peak.
 type term struct {
 	id     formula.ID
@@ -84,8 +87,7 @@ func (in *inspector) addPeak(t term, r region) {
 			continue
 		}
 		if height := in.effect(t, f); height > 0 {
-			box, width := hull(r...), 2*in.share(f.box, f.axis)
-			in.addSmooth(Feature{Box: box, Axis: f.axis, Width: width, Height: height, Volume: in.peakVolume(t, f, box)})
+			in.addSmooth(in.peak(t, f, hull(r...), height))
 			return
 		}
 	}
@@ -107,7 +109,7 @@ func (in *inspector) descend(t term, box formula.Box, values interval.Interval) 
 		middle, half := box[k].At(0.5), growth*box[k].Width()/2
 		f.box[k] = interval.Interval{Lo: middle - half, Hi: middle + half}
 	}
-	if 2*in.share(f.box, f.axis) >= narrow {
+	if 2*in.share(f.box, f.axis) >= Narrow {
 		return f, false
 	}
 	_, _, steep = in.narrowTo(t, box, smooth*values.Width(), mostHalvings*len(t.axes))
@@ -179,9 +181,19 @@ func (in *inspector) effect(t term, f flank) (height float64) {
 	return height
 }
 
-// peakVolume returns the share of the field's box that a peak fills. A front counts as a layer that is only just narrow,
-// since a method that does not resolve it misplaces it by that much, or misses the layer between two.
-func (in *inspector) peakVolume(t term, f flank, box formula.Box) float64 {
+// peak returns the feature of a flank. A front counts as a layer that is only just narrow, since a method that does not
+// resolve it misplaces it by that much, or misses the layer between two.
+func (in *inspector) peak(t term, f flank, box formula.Box, height float64) Feature {
+	peak := Feature{Box: box, Axis: f.axis, Width: flanksAWidth * in.share(f.box, f.axis), Height: height, Front: in.isFront(t, f)}
+	peak.Volume = in.sheetVolume(box, peak.Width)
+	if peak.Front {
+		peak.Volume = Narrow * in.volume(box) / in.share(box, f.axis)
+	}
+	return peak
+}
+
+// isFront reports whether a term is at different levels well before and after a flank.
+func (in *inspector) isFront(t term, f flank) bool {
 	const beyond = 16 // flanks
 	ends, width := interval.Empty, f.box[f.axis].Width()
 	for _, side := range []float64{-beyond, beyond} {
@@ -191,10 +203,7 @@ func (in *inspector) peakVolume(t term, f flank, box formula.Box) float64 {
 			ends = interval.Hull(ends, in.enclose(t.values, formula.PointBox(x)))
 		}
 	}
-	if ends.Width() > f.values.Width()/2 {
-		return narrow * in.volume(box) / max(in.share(box, f.axis), math.SmallestNonzeroFloat64)
-	}
-	return in.sheetVolume(box, 2*in.share(f.box, f.axis))
+	return ends.Width() > f.values.Width()/2
 }
 
 // addSmooth adds a feature without a jump. Nested terms show the same one again, which is then joined to the first.
@@ -208,6 +217,7 @@ func (in *inspector) addSmooth(f Feature) {
 				f.Width, f.Axis = other.Width, other.Axis
 			}
 			f.Box, f.Height, f.Volume = both, max(f.Height, other.Height), max(f.Volume, other.Volume)
+			f.Front = f.Front || other.Front
 			in.result.Features[i] = f
 			return
 		}

@@ -33,7 +33,7 @@ func (in *inspector) findPlanes() {
 func (in *inspector) addPlanes(l formula.Level, axis int, planes []float64) {
 	const mostSeams = 16 // more are a pattern, which the spectrum shows
 	var jumps, kinks []float64
-	most := min(max(mostOnAllPlanes/len(planes), fewestOnAPlane), mostOnAPlane)
+	most := min(max(mostOnAllPlanes/max(1, len(planes)), fewestOnAPlane), mostOnAPlane)
 	for _, plane := range planes {
 		if in.onPlane(axis, plane, in.jumps[axis]) {
 			continue
@@ -122,5 +122,5 @@ func (in *inspector) addBumpBeside(x point, axis int) {
 	}
 	box := in.box
 	box[axis] = interval.Hull(interval.Point(x[axis]), interval.Point(in.clamp(axis, x[axis]+width)))
-	in.addSmooth(Feature{Box: box, Axis: axis, Width: in.share(box, axis), Volume: in.volume(box), Height: height})
+	in.addSmooth(Feature{Box: box, Axis: axis, Width: in.share(box, axis) / 2, Volume: in.volume(box), Height: height})
 }

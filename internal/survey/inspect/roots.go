@@ -45,15 +45,12 @@ func (in *inspector) rootsOf(l level, axis int) (roots []float64) {
 			rows = in.cutIntoRows(rows, k)
 		}
 	}
+	known := in.jumps[axis]
 	for _, row := range rows {
-		if in.stopped() {
-			break
+		if found := in.rootsAlong(l, row, axis, known); len(found) > 0 {
+			roots, known = append(roots, found...), in.merged(axis, known, found)
+			in.boxes += len(known) // sorting a plane costs about as much as a box
 		}
-		known := in.jumps[axis]
-		if len(roots) > 0 {
-			known = in.merged(axis, known, roots)
-		}
-		roots = append(roots, in.rootsAlong(l, row, axis, known)...)
 	}
 	return in.merged(axis, roots, nil)
 }
@@ -121,13 +118,26 @@ func (in *inspector) thinned(l level, row formula.Box, axis int, open []interval
 	// The middle half of the spans shows where they crowd.
 	place := Feature{Box: on(interval.Hull(open[len(open)/4], open[3*len(open)/4])), Axis: axis, Volume: volume}
 	place.Height = in.heightWithin(place.Box)
-	if len(changing) > mostFollowed {
-		place.Jump, changing = true, nil
-	}
-	if l.Break == formula.Jump { // kinks hide nothing
+	switch crowded := len(changing) > mostFollowed; {
+	case crowded && l.Break == formula.Jump && in.jumpsAtAny(l, row, axis, changing):
+		in.result.Crowd = &place.Box
+		return nil
+	case crowded: // kinks hide nothing
+		return nil
+	case l.Break == formula.Jump:
 		in.result.Unsearched = append(in.result.Unsearched, place)
 	}
 	return changing
+}
+
+// jumpsAtAny reports whether the field may jump in a few of some spans, across which a level's branch changes.
+func (in *inspector) jumpsAtAny(l level, row formula.Box, axis int, spans []interval.Interval) bool {
+	const tried = 8
+	return slices.ContainsFunc(spread(spans, tried), func(span interval.Interval) bool {
+		x := inside(row, 0)
+		x[axis] = span.Lo
+		return in.lookAtPlane(l.Level, axis, in.bisect(l, x, axis, span), mostOnAPlane).jumps
+	})
 }
 
 // heightWithin bounds the change of the field within a box.

@@ -102,7 +102,7 @@ func takeConnected(marked map[int]formula.Box, first, dim, n int) (r region) {
 }
 
 // spread returns at most so many of a list, evenly spaced in it.
-func spread[T formula.Box | crossing](list []T, most int) (few []T) {
+func spread[T formula.Box | interval.Interval | crossing](list []T, most int) (few []T) {
 	count := min(most, len(list))
 	for i := range count {
 		few = append(few, list[(2*i+1)*len(list)/(2*count)])

@@ -61,7 +61,7 @@ func (in *inspector) addBumpWithin(box formula.Box, seams []crossing) {
 		}
 	}
 	if 2*narrowAt > len(seams) {
-		f.Volume = in.sheetVolume(box, f.Width)
+		f.Volume, f.Width = in.sheetVolume(box, f.Width), f.Width/2 // half way up
 		in.addSmooth(f)
 	}
 }
@@ -101,7 +101,7 @@ func (in *inspector) distanceToSwitch(x point, axis int, side float64) float64 {
 		in.enclose(in.whole, stretch)
 		return in.whole.Switches() > 0
 	}
-	near, far := 2*nearest, narrow*in.length(axis)
+	near, far := 2*nearest, Narrow*in.length(axis)
 	if switches(near) || !switches(far) {
 		return 0
 	}

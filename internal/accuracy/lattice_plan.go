@@ -66,6 +66,11 @@ func (r Refinement) wanted(levels Levels) []int {
 		}
 	case len(levels) > 1:
 		wanted = r.refined(levels)
+		if r.assessChanges(levels).Met {
+			for k, n := range r.forFeatures(levels.at(-1).Cells) {
+				wanted[k] = max(wanted[k], float64(n))
+			}
+		}
 	}
 	cells := make([]int, len(wanted))
 	for k, n := range wanted {

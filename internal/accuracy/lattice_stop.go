@@ -36,6 +36,13 @@ type Verdict struct {
 
 // Assess returns the verdict on some levels.
 func (r Refinement) Assess(levels Levels) Verdict {
+	verdict := r.assessChanges(levels)
+	verdict.Met = verdict.Met && r.forFeatures(levels.at(-1).Cells) == nil
+	return verdict
+}
+
+// assessChanges returns the verdict as far as the changes between the levels show it.
+func (r Refinement) assessChanges(levels Levels) Verdict {
 	finest := len(levels) - 1
 	if finest < 1 {
 		return Verdict{}
@@ -91,7 +98,7 @@ func (r Refinement) Obstacle(levels Levels) string {
 	if len(levels) <= FewestLevels || !Resolves(r.Survey, finest.Cells) {
 		return ""
 	}
-	if r.stalled(levels) {
+	if r.stalled(levels) && !r.assessChanges(levels).Met {
 		return "rounding errors keep finer lattices from doing better; loosen the tolerance, or " + r.Remedy()
 	}
 	// Once a lattice takes seconds, stop if even a hopeful order of convergence leads far beyond the memory.

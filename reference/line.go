@@ -10,11 +10,11 @@ import (
 
 // solveLine solves on adapted panels and on their halves. The difference between the two is the uncertainty.
 func solveLine(ctx context.Context, p *core.Problem, survey *core.Survey, memory float64) (*Solution, error) {
-	cells := max(fewestPanels, 2*survey.Periods[0])
-	if need := (cells + float64(len(survey.Jumps[0]))) * bytesPerPanel; need > memory {
+	cells, breaks := max(fewestPanels, 2*survey.Periods[0]), lineBreaks(p.Domain, survey)
+	if need := (cells + float64(len(breaks))) * bytesPerPanel; need > memory {
 		return nil, tooLarge(need, memory)
 	}
-	edges := newAxis(p.Domain, 0, survey.Jumps[0], cells).nodes
+	edges := newAxis(p.Domain, 0, breaks, cells).nodes
 	panels := make([]panel, len(edges)-1)
 	for i := range panels {
 		panels[i].lo, panels[i].hi = edges[i], edges[i+1]
@@ -52,11 +52,13 @@ func solveLine(ctx context.Context, p *core.Problem, survey *core.Survey, memory
 	if reactive(halved) {
 		uncertainty = uncertainty.plus(reactionRounding(p.Domain, survey.Jumps[0], halved, left, right, in))
 	}
-	return &Solution{
+	s := &Solution{
 		Method: fine.method, Cells: []int{len(halved)}, Outflow: fine.outflow, domain: p.Domain,
 		Uncertainty: uncertainty,
 		at:          func(points core.Points) (core.Jet, error) { return fine.at(points), nil },
-	}, nil
+	}
+	s.admit(survey.Unresolved(func(f core.Feature) bool { return panelsAcross(f, p.Domain) <= mostPanelsAFeature }))
+	return s, nil
 }
 
 func solvePanels(ctx context.Context, domain core.Box, panels []panel, left, right endCondition) (*lineSolution, error) {

@@ -27,6 +27,8 @@ type Solution struct {
 	Cells       []int  // of the finest grid, along each axis; nil for "exact"
 	Uncertainty Uncertainty
 	Outflow     []float64 // −∫ n·a∇u over each [core.Face], which sum to ∫(f − cu); nil for "exact"
+	// Unresolved holds the features of the data that the grid is too coarse for. Uncertainty allows for them.
+	Unresolved core.Unresolved
 
 	domain core.Box
 	at     evaluator

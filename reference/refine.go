@@ -94,9 +94,10 @@ func solveVolumes(ctx context.Context, p *core.Problem, survey *core.Survey, mem
 		s := extrapolate(p.Domain, survey, [3]*level(levels[len(levels)-3:]))
 		unresolved := layerUncertainty(math.Ldexp(depth, 1-len(levels))) // each level halves the cells
 		s.Uncertainty = s.Uncertainty.plus(unresolved)
+		s.admit(survey.UnresolvedOn(s.Cells))
 		next := m.size(2)
 		if s.Uncertainty.within(good) || next*bytesPerNode[len(m)] > memory ||
-			next > usualNodes && (s.Uncertainty.within(fair) || survey.Rough || survey.RoughData || unresolved.U > 0) {
+			next > usualNodes && (s.Uncertainty.within(fair) || survey.Rough || survey.RoughData || unresolved.U > 0 || len(s.Unresolved) > 0) {
 			if err := l.checkBalance(levels[len(levels)-2]); err != nil {
 				return nil, err
 			}

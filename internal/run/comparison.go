@@ -14,9 +14,10 @@ import (
 
 // comparison measures the errors of a finished solve. Nothing that solves can reach it.
 type comparison struct {
-	problem *core.Problem
-	exact   *reference.Solution // nil if the problem states none
-	solver  *reference.Options  // nil if the reference solver is not to run
+	problem   *core.Problem
+	tolerance core.Accuracy
+	exact     *reference.Solution // nil if the problem states none
+	solver    *reference.Options  // nil if the reference solver is not to run
 
 	references  *ReferenceCache // may be nil
 	fingerprint string
@@ -28,6 +29,7 @@ type comparison struct {
 // newComparison finds before the solve whatever would make the comparison impossible.
 func newComparison(ctx context.Context, p *plan, run *core.Run, options Options) (c comparison, err error) {
 	c.problem, c.references, c.fingerprint = run.Problem, options.References, p.problem.Fingerprint
+	c.tolerance = run.Tolerance
 	if options.Check {
 		if err := checkReferenceApplies(run); err != nil {
 			return c, err
@@ -91,6 +93,9 @@ func (c comparison) addTo(ctx context.Context, result *Result) (err error) {
 	}
 	if result.Reference, err = c.measure(truth, result.Outcome.Solution, began); err != nil {
 		return fmt.Errorf("comparing with the reference: %w", err)
+	}
+	if result.Outcome.Shortfall == "" && truth.Unresolved.Matter(c.tolerance) {
+		result.Outcome.Shortfall = truth.Unresolved.Describe("the reference solver", "the check says little, so leave out --check or give an exact solution")
 	}
 	jet, err := truth.At(grid.Points(0, grid.Len()))
 	if err != nil {

@@ -57,6 +57,9 @@ type Report struct {
 
 	// Plugins holds the version and the parameters of each plugin, by the name of its field.
 	Plugins map[string]plugins.Record `json:"plugins,omitempty"`
+	// Sampled holds, by the key of each field that reads a plugin or a Go function, the share of the box that a feature of
+	// it had to span to be sure to be seen.
+	Sampled map[string]float64 `json:"sampled,omitempty"`
 
 	Settings Settings `json:"settings"`
 	// Chosen lists the settings that were left unset, and whose values the run worked out.
@@ -181,7 +184,7 @@ func newReport(problem *Problem, solved *run.Result) Report {
 		RBFs: s.Networks[0].Len(), RBFsBefore: outcome.RBFsBefore, Networks: map[string]int{}, Parameters: s.Parameters(),
 		Settings: Settings{Version: Version, Parameters: map[string]float64{}, Solver: solved.Settings.Read}, Chosen: solved.Settings.Chosen, Ignored: solved.Settings.Ignored,
 	}
-	r.Plugins = problem.origin.PluginRecords()
+	r.Plugins, r.Sampled = problem.origin.PluginRecords(), solved.Sampled
 	maps.Copy(r.Settings.Parameters, problem.Parameters)
 	for i, name := range s.Names {
 		r.Networks[name] = s.Networks[i].Len()

@@ -43,7 +43,8 @@ type Result struct {
 	Least, Greatest float64 // of u
 
 	Settings UsedSettings
-	Advice   string // names a better method than the default one; empty if there is none
+	Advice   string             // names a better method than the default one; empty if there is none
+	Sampled  map[string]float64 // see [core.Survey.Sampled]
 
 	Exact     *Measurement // against the exact solution; nil if there is none
 	Reference *Measurement // against the reference solver; nil if it did not run
@@ -99,7 +100,7 @@ func (p *plan) solve(ctx context.Context, run *core.Run, checkpoints *checkpoint
 	if err != nil {
 		return nil, p.problem.Locate(checkpoints.explain(ctx, err))
 	}
-	result := &Result{Outcome: outcome, Settings: p.used(run), Advice: p.advice(run)}
+	result := &Result{Outcome: outcome, Settings: p.used(run), Advice: p.advice(run), Sampled: run.Survey.Sampled}
 	result.Least, result.Greatest = extremes.Of(outcome.Solution)
 	result.Seconds = checkpoints.earlierSeconds + time.Since(began).Seconds()
 	if outcome.Shortfall == "" {

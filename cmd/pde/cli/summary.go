@@ -33,6 +33,7 @@ func writeSummary(w io.Writer, result *pde.Result, dir string) error {
 	s.add("solver", settingList(r.Settings, "method", "basis", "formulation", "sparsifier", "recipe", "seed", "threads")...)
 	s.add("chosen", chosenList(r)...)
 	s.add("ignored", r.Ignored...)
+	s.add("sampled", sampledList(r.Sampled)...)
 
 	effort := []string{formatSeconds(r.Seconds)}
 	if r.Epochs > 0 {

@@ -126,9 +126,9 @@ func (f Feature) place() string {
 // admitUnresolved raises an outcome's estimate by what its search left out of the data, and gives it a shortfall if
 // that matters.
 func (r *Run) admitUnresolved(search Search, outcome *Outcome) {
-	left := r.Survey.Unresolved(r.Survey.sampledWell)
+	left, remedy := r.Survey.Unresolved(r.Survey.sampledWell), "use --method elements"
 	if declared, ok := As[ResolvingSearch](search); ok {
-		left = r.Survey.Unresolved(declared.Resolves)
+		left, remedy = r.Survey.Unresolved(declared.Resolves), "tighten the tolerance, or turn the axes along it"
 	} else if steps := len(outcome.History); steps > 0 && len(outcome.History[steps-1].Cells) > 0 {
 		left = r.Survey.UnresolvedOn(outcome.History[steps-1].Cells)
 	}
@@ -138,7 +138,7 @@ func (r *Run) admitUnresolved(search Search, outcome *Outcome) {
 	if !left.Matter(r.Tolerance) {
 		return
 	}
-	cause := left.Describe("the method "+r.Optimizer.Name(), "use --method elements")
+	cause := left.Describe("the method "+r.Optimizer.Name(), remedy)
 	if outcome.Shortfall != "" {
 		cause += "; besides, " + outcome.Shortfall
 	}

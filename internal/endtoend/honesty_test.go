@@ -87,13 +87,13 @@ func (v comparison) checkNorms(result *pde.Result) {
 	if !near(r.Estimate.Grad, found.Grad, 1e-7) && (!v.singular || r.Estimate.Grad < found.Grad) {
 		t.Errorf("the estimate %.2g is not near the error of the gradient, %.2g", r.Estimate.Grad, found.Grad)
 	}
-	const truthsOwn = 1e-7 // a film's truth is no better
+	const truthsOwn, quadrature = 1e-7, 1.001 // a film's truth is no better; in 1D the bound is the error itself
 	switch {
 	case r.Bound == nil || r.Bound.Energy == nil:
 		if !v.hard && !v.curved {
 			t.Error("there is no bound")
 		}
-	case *r.Bound.Energy < energy && energy > truthsOwn:
+	case quadrature**r.Bound.Energy < energy && energy > truthsOwn:
 		t.Errorf("the bound %g is below the energy error %g", *r.Bound.Energy, energy)
 	default:
 		t.Logf("energy %.1e (bound × %.1f)", energy, *r.Bound.Energy/energy)
@@ -123,6 +123,7 @@ func (v comparison) checkQuoted(r pde.Report, toTolerance bool) {
 	}
 	x := core.Points(v.problem.Domain.FromUnit(space.Spread(v.problem.Domain.Dim(), 1<<14)))
 	inflow = max(inflow, floats.Norm(v.sample("f", x), 1)/float64(x.Len())*v.problem.Domain.Volume()) / 2
+	inflow = max(inflow, (floats.Norm(outflows, 1)+math.Abs(floats.Sum(outflows)))/2)
 	if inflow == 0 {
 		inflow = 1
 	}

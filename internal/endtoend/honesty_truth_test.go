@@ -67,7 +67,7 @@ func samples(s *core.Solution) (core.Points, []float64) {
 	if pieces := s.Networks[0].Pieces; pieces != nil {
 		var rules space.Rules
 		for _, p := range pieces {
-			rules = append(rules, space.Subdivision(p.Edges).Gauss(p.Degree+3))
+			rules = append(rules, space.Subdivision(p.Edges).Split([...]int{5, 1, 1}[len(pieces)-1]).Gauss(p.Degree+3))
 		}
 		grid := rules.Grid()
 		return s.Domain.FromUnit(grid.Points(0, grid.Len())), rules.Weigh(slices.Repeat([]float64{1}, grid.Len()), 1)

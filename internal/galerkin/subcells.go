@@ -43,9 +43,14 @@ func (v *assembly) integrand(f core.Field, rules space.Rules, of part) []float64
 	return v.times(finer.condense, v.sample(f, finer.grid))
 }
 
-// curvedJumps returns the boxes around the curved jumps of each part, on the unit box: the lower and the upper end by axis.
-func (v *assembly) curvedJumps() map[part][][][]float64 {
-	boxes := map[part][][][]float64{}
+// curvedJump is a jump's place on the unit box.
+type curvedJump struct {
+	extent   [][]float64 // the lower and the upper end along each axis
+	fullness float64     // its thickness over that extent; 1 for a ball
+}
+
+func (v *assembly) curvedJumps() map[part][]curvedJump {
+	jumps := map[part][]curvedJump{}
 	for _, feature := range v.Survey.Features {
 		if !feature.Jump {
 			continue
@@ -59,16 +64,23 @@ func (v *assembly) curvedJumps() map[part][][][]float64 {
 				of = part(face)
 			}
 		}
-		boxes[of] = append(boxes[of], pieces.Extent(v.Domain, feature.Box))
+		jump := curvedJump{extent: pieces.Extent(v.Domain, feature.Box), fullness: 1}
+		if ends := jump.extent[feature.Axis]; feature.Width > 0 {
+			jump.fullness = min(1, feature.Width/(ends[1]-ends[0]))
+		}
+		jumps[of] = append(jumps[of], jump)
 	}
-	return boxes
+	return jumps
 }
 
 // setSubcells makes the finer rules of a level. It returns about the relative error that they leave in the data.
 func (v *onPieces) setSubcells(level int) (doubt float64) {
 	v.subcells = map[part]subcellRule{}
-	for of, boxes := range v.curvedJumps() {
-		dim := float64(v.Dim())
+	for of, jumps := range v.curvedJumps() {
+		dim, fullness := float64(v.Dim()), 1.0
+		for _, jump := range jumps {
+			fullness = min(fullness, jump.fullness)
+		}
 		if of >= 0 {
 			dim--
 		}
@@ -77,9 +89,9 @@ func (v *onPieces) setSubcells(level int) (doubt float64) {
 		for k, axis := range v.pieces {
 			points, condense := []float64{float64(of % 2)}, space.Identity(1)
 			if of < 0 || core.Face(of).Axis() != k {
-				parts, across := v.subcellParts(k, boxes, alongAxis)
+				parts, across := v.subcellParts(k, jumps, alongAxis)
 				points, condense = axis.Subcells(parts, v.mustKeepSign(of))
-				doubt = max(doubt, subcellScatter*math.Pow(across, -(dim+1)/2))
+				doubt = max(doubt, min(1, subcellScatter*math.Pow(across, -(dim+1)/2)/fullness))
 			}
 			rule.grid, rule.condense = append(rule.grid, points), append(rule.condense, condense)
 		}
@@ -88,13 +100,13 @@ func (v *onPieces) setSubcells(level int) (doubt float64) {
 	return doubt
 }
 
-// subcellParts spends some points along an axis on the pieces that meet boxes, equally many across each box. It returns the
+// subcellParts spends some points along an axis on the pieces that meet some jumps, equally many across each. It returns the
 // parts of each piece, and that number.
-func (v *onPieces) subcellParts(axis int, boxes [][][]float64, points float64) (parts []int, across float64) {
+func (v *onPieces) subcellParts(axis int, jumps []curvedJump, points float64) (parts []int, across float64) {
 	edges := v.grid.Edges[axis]
 	shares, total := make([]float64, edges.Cells()), 0.0
-	for _, box := range boxes {
-		lo, hi := box[axis][0], box[axis][1]
+	for _, jump := range jumps {
+		lo, hi := jump.extent[axis][0], jump.extent[axis][1]
 		first, _ := slices.BinarySearch(edges, lo)
 		for i := max(first-1, 0); i < edges.Cells() && edges[i] < hi; i++ {
 			if edges[i+1] > lo {

@@ -55,6 +55,18 @@ func (s Subdivision) Cells() int { return len(s) - 1 }
 // Width returns the length of a cell.
 func (s Subdivision) Width(cell int) float64 { return s[cell+1] - s[cell] }
 
+// Split cuts each cell into equal parts.
+func (s Subdivision) Split(parts int) Subdivision {
+	edges := Subdivision{s[0]}
+	for cell := range s.Cells() {
+		for i := 1; i < parts; i++ {
+			edges = append(edges, s[cell]+s.Width(cell)*float64(i)/float64(parts))
+		}
+		edges = append(edges, s[cell+1])
+	}
+	return edges
+}
+
 // Gauss returns the rule with so many Gauss points in each cell.
 func (s Subdivision) Gauss(points int) Rule {
 	x, w := polynomial.Gauss(points).Nodes, polynomial.Gauss(points).Weights

@@ -25,7 +25,10 @@ func quadrature(e *equation.Equation, solution *core.Solution) (space.Subdivisio
 		if e.PiecewiseConstant() {
 			return grid.Edges, grid.Degree + 2
 		}
-		return grid.Edges, grid.Degree + [core.MaxDim]int{5, 4, 3}[e.Dim()-1]
+		if e.Dim() == 1 { // the flux is exact, and so the bound has no slack
+			return space.Subdivisions{grid.Edges[0].Split(4)}, grid.Degree + 4
+		}
+		return grid.Edges, grid.Degree + 6 - e.Dim()
 	}
 	return e.Subdivide(resolvingCells(e.Survey, solution)), smoothPoints
 }

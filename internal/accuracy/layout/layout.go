@@ -45,6 +45,7 @@ func New(ctx context.Context, e *equation.Equation, w Wishes) (*Layout, error) {
 		for _, feature := range smallestFirst(e.Survey.Features, k) {
 			extent := pieces.Extent(e.Domain, feature.Box)[k]
 			edges = approach(edges, (extent[0]+extent[1])/2, (extent[1]-extent[0])/2)
+			edges = fill(edges, extent, feature.Cells()[k]/cellsAPiece, mostFilling[e.Dim()-1])
 		}
 		if w.Scale > 0 {
 			edges = space.Subdivide(int(min(math.Ceil(length/w.Scale), float64(w.MostPieces))), edges)
@@ -74,6 +75,29 @@ func smallestFirst(features []core.Feature, axis int) []core.Feature {
 	return slices.SortedStableFunc(slices.Values(features), func(a, b core.Feature) int {
 		return cmp.Compare(a.Box.Length(axis), b.Box.Length(axis))
 	})
+}
+
+// A piece does for cellsAPiece equal cells once its degree has risen. An oblique sheet gets up to mostFilling pieces along each
+// axis, by dimension.
+const cellsAPiece = 4
+
+var mostFilling = [core.MaxDim]float64{1024, 128, 16}
+
+// fill cuts the pieces that meet an extent to a density, unless that takes too many.
+func fill(edges space.Subdivision, extent []float64, density, most float64) space.Subdivision {
+	if density*(extent[1]-extent[0]) > most {
+		return edges
+	}
+	filled := space.Subdivision{0}
+	for i := range edges.Cells() {
+		if edges[i] < extent[1] && extent[0] < edges[i+1] {
+			for n, parts := 1.0, math.Ceil(density*min(edges.Width(i), extent[1]-extent[0])); n < parts; n++ {
+				filled = append(filled, edges[i]+edges.Width(i)*n/parts)
+			}
+		}
+		filled = append(filled, edges[i+1])
+	}
+	return filled
 }
 
 // approach cuts at a feature's centre and ends, and at growing distances from them, but not where an edge is near already.

@@ -33,6 +33,7 @@ type grids struct {
 var (
 	_ core.EstimatingSearch = (*grids)(nil)
 	_ core.MeasuringSearch  = (*grids)(nil)
+	_ core.ResolvingSearch  = (*grids)(nil)
 	_ core.Resumable        = (*grids)(nil)
 )
 
@@ -196,6 +197,23 @@ func (s *grids) Quantities() (best *core.Quantities, final bool) {
 		verdict.Errors.Quoted = kept.Unknown()
 	}
 	return kept.Quantities(verdict.Errors.Quoted, s.steps.AtCorner), true
+}
+
+// Resolves implements [core.ResolvingSearch]. It asks of the finest grid that the nodes in a feature's box be as dense as equal
+// cells would have to be. A jump of the other data than a is sampled apart from the nodes, with an error that the estimate holds.
+func (s *grids) Resolves(f core.Feature) bool {
+	if f.Jump && !f.Elliptic {
+		return true
+	}
+	grid := s.levels[len(s.levels)-1].Grid
+	for k, extent := range pieces.Extent(s.run.Problem.Domain, f.Box) {
+		for i, edges := 0, grid.Edges[k]; i < edges.Cells(); i++ {
+			if overlap := min(edges[i+1], extent[1]) - max(edges[i], extent[0]); overlap*f.Cells()[k] > float64(grid.Degree+2) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // Networks finds the flux that goes with the level that is kept.

@@ -29,6 +29,7 @@ func (l GridLevels) at(i int) GridLevel { return l[len(l)+i] }
 type Singularities struct {
 	Steps       bool // the Dirichlet data jump
 	ManyCorners bool // in the coefficient
+	Curved      bool // it jumps across a curve
 }
 
 // Errors are the estimated errors of a level. Those of its quoted numbers are absolute.
@@ -43,6 +44,10 @@ const (
 	leastShare = 0.1
 	// mostShare says that a sequence has not begun to converge.
 	mostShare = 0.97
+	// curvedShare is the least that halving keeps at a curved jump: the order is 1 in the end, and less until then.
+	curvedShare = 0.62
+	// No more is kept than mostOfTails times the share of the tails' norm.
+	mostOfTails = 2.5
 	// assumedShare stands in while there are only two levels, which never end a search.
 	assumedShare = 0.6
 	// Changes below noise are rounding, and show no rate. Half is then taken to be left.
@@ -160,8 +165,14 @@ func (l GridLevels) shares(kind Singularities) shares {
 	} else {
 		q.energy = max(q.energy, l.tailShare(func(t pieces.Tails) [][]float64 { return t.Energy }))
 	}
-	if kind.ManyCorners {
+	switch {
+	case kind.Curved:
+		q.energy, q.gradient = max(q.energy, curvedShare), max(q.gradient, curvedShare)
+	case kind.ManyCorners:
 		q.energy = slowed(q.energy, strengths[1])
+	case !steps: // earlier changes say little once a layer or a fine scale has come to be resolved
+		most := mostOfTails / math.Sqrt(l.tailGain())
+		q = shares{min(q.u, most), min(q.energy, most), min(q.gradient, most)}
 	}
 	q.gradient = max(q.gradient, l.tailShare(func(t pieces.Tails) [][]float64 { return t.Plain }))
 	// A singular point spoils u everywhere, by the square of the error in the energy norm.

@@ -23,8 +23,8 @@ const (
 	standOut = 3
 	// A piece whose tail is within halvedWithin of the largest is halved, if the degree is slow to shrink it.
 	halvedWithin = 30
-	// While a step of the degree alone shrinks the tails by smoothGain, nothing is cut.
-	smoothGain = 50
+	// While a step of the degree alone shrinks the tails by smoothGain, nothing is cut. The first step gains less.
+	smoothGain, firstSmoothGain = 50, 8
 	// Where the tails on the planes are singularLead times the others, the degree rises by one and not by two.
 	singularLead = 10
 	// highestDegree leaves room for the flux, which has one more.
@@ -105,7 +105,8 @@ func (r GridRefinement) worthCutting(levels GridLevels) bool {
 	case len(levels) == 1:
 		return len(last.Edges) > 1 && (hasCorners(r.Survey) || r.Steps.Any)
 	}
-	return !slices.Equal(last.Shape(), levels.at(-2).Grid.Shape()) || levels.tailGain() < smoothGain
+	before := levels.at(-2).Grid
+	return !slices.Equal(last.Shape(), before.Shape()) || levels.tailGain() < firstSmoothGain || before.Degree > 2 && levels.tailGain() < smoothGain
 }
 
 // riseWanted returns the step of a degree that rises alone: two, since symmetry may leave every other one idle, or what the
@@ -117,7 +118,7 @@ func (r GridRefinement) riseWanted(levels GridLevels) int {
 	if len(r.Layout.Edges) == 3 && levels.at(-1).Grid.Nodes() > cheapNodes { // two would cost too much
 		least = 1
 	}
-	if len(levels) < FewestLevels {
+	if len(levels) < FewestLevels || levels.tailGain() >= smoothGain {
 		return least
 	}
 	_, fine := levels.Estimate(r.singularities())

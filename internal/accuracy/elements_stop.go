@@ -25,7 +25,8 @@ type GridRefinement struct {
 
 func (r GridRefinement) singularities() Singularities {
 	const manyBoxes = 24
-	return Singularities{Steps: r.Steps.Any, ManyCorners: hasCorners(r.Survey) && pieces.Grid{Edges: r.Layout.Planes}.Points(1, 0) > manyBoxes}
+	boxes := pieces.Grid{Edges: r.Layout.Planes}.Points(1, 0)
+	return Singularities{Steps: r.Steps.Any, Curved: r.Survey.Curved, ManyCorners: hasCorners(r.Survey) && boxes > manyBoxes}
 }
 
 // GridVerdict is what some grids show.
@@ -47,9 +48,15 @@ func (r GridRefinement) Assess(levels GridLevels) GridVerdict {
 	if enough && r.excess(coarse) <= 1 {
 		return GridVerdict{finest - 1, coarse, true, true}
 	}
-	// An extrapolated estimate is trusted only where measuring would be costly.
-	costly := levels.at(-1).Grid.Nodes() > cheapNodes || r.Bytes(r.Next(levels)) > r.Memory
-	return GridVerdict{finest, fine, true, enough && costly && r.excess(fine) <= 1}
+	return GridVerdict{finest, fine, true, enough && r.excess(fine) <= 1 && r.mayExtrapolate(levels)}
+}
+
+// mayExtrapolate reports whether measuring the finest level's error would cost too much. Extrapolation is fair where the
+// error falls slowly. Where it falls fast it may be far too high, and a further level is worth a few seconds.
+func (r GridRefinement) mayExtrapolate(levels GridLevels) bool {
+	const slowShare, dearNodes = 0.3, 6e5
+	nodes := levels.at(-1).Grid.Nodes()
+	return nodes > dearNodes || nodes > cheapNodes && levels.shares(r.singularities()).energy > slowShare || r.Bytes(r.Next(levels)) > r.Memory
 }
 
 // excess returns the largest ratio of an error to what is allowed: of u, its gradient, an outflow or a probe.

@@ -159,8 +159,7 @@ func (r *ElementForm) Outflows(x []float64) ([]float64, error) {
 			inflows[f.Face] -= floats.Sum(r.apply(x, *f.robin))
 		}
 	}
-	u := r.values(x)
-	return r.outflows(residual, inflows, r.lower.faces, func(face core.Face) []float64 { return r.normalFlux(face, u) }), r.err
+	return r.outflows(balance{u: r.values(x), residual: residual, inflows: inflows, natural: r.lower.faces}), r.err
 }
 
 // Close frees the form.

@@ -166,9 +166,7 @@ func (r *latticeForm) Outflows(x []float64) ([]float64, error) {
 		inflows[f.Face] = floats.Sum(r.inflow(f, r.weights))
 	}
 	residual := r.times(toNodes, floats.SubTo(r.forces, r.unbalanced, r.forces))
-	return r.outflows(residual, inflows, r.faces, func(face core.Face) []float64 {
-		return r.times(replaced(toNodes, face.Axis(), space.Identity(1)), r.normalFlux(face, r.weights))
-	}), r.err
+	return r.outflows(balance{u: r.weights, residual: residual, inflows: inflows, natural: r.faces, toNodes: toNodes}), r.err
 }
 
 func (r *latticeForm) Close() error {

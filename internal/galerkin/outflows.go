@@ -2,6 +2,7 @@ package galerkin
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -15,15 +16,23 @@ type Balanced interface {
 	Outflows(x []float64) ([]float64, error)
 }
 
+// balance is a solution as its outflows are read off it.
+type balance struct {
+	u        []float64 // the weights
+	residual []float64 // the load less the forces, at every node
+	inflows  []float64 // ∫ h − αu by face
+	natural  []naturalFace
+	// toNodes maps integrals against the functions of the space to those against the nodes' own; nil if they are the same.
+	toNodes []*core.Band
+}
+
 // outflows reads the outflows off the weak form, which makes their error the product of two errors in the energy norm.
-// They balance the source exactly. residual holds the load less the forces at every node, and is overwritten; inflows holds
-// ∫ h − αu by face. What a node on a Dirichlet face is left with flows out there. Where such faces meet, it is shared out by
-// direct, which returns ∫ n·p·v on a face for each of its nodes.
-func (v *assembly) outflows(residual, inflows []float64, natural []naturalFace, direct func(core.Face) []float64) []float64 {
+// They balance the source exactly. What a node on a Dirichlet face is left with flows out there. It overwrites the residual.
+func (v *assembly) outflows(b balance) []float64 {
 	shape, outflows := v.nodes.Grid().Shape(), make([]float64, len(v.Boundary))
-	floats.SubTo(outflows, outflows, inflows)
+	floats.SubTo(outflows, outflows, b.inflows)
 	var held []core.Face
-	meeting := make([]uint8, len(residual))
+	meeting := make([]uint8, len(b.residual)) // the Dirichlet faces of each node
 	for i, c := range v.Boundary {
 		if c.Kind == core.Dirichlet {
 			held = append(held, core.Face(i))
@@ -32,27 +41,40 @@ func (v *assembly) outflows(residual, inflows []float64, natural []naturalFace, 
 			}
 		}
 	}
-	if len(held) > 1 && held[0].Axis() != held[len(held)-1].Axis() {
-		for _, face := range held {
-			nodes := space.FaceIndices(shape, face)
-			for j, inflow := range direct(face) {
-				if meeting[nodes[j]] > 1 {
-					outflows[face], residual[nodes[j]] = outflows[face]-inflow, residual[nodes[j]]+inflow
-				}
+	// Where faces meet, each first takes what the flux itself says.
+	takeFirst := func(face core.Face, others uint8, inflow func() []float64) {
+		if !slices.ContainsFunc(held, func(f core.Face) bool { return f.Axis() != face.Axis() }) {
+			return
+		}
+		moments := v.times(replaced(v.test[0], face.Axis(), space.Identity(1)), inflow())
+		if b.toNodes != nil {
+			moments = v.times(replaced(b.toNodes, face.Axis(), space.Identity(1)), moments)
+		}
+		for j, node := range space.FaceIndices(shape, face) {
+			if meeting[node] >= others {
+				outflows[face], b.residual[node] = outflows[face]-moments[j], b.residual[node]+moments[j]
 			}
 		}
 	}
 	for _, face := range held {
+		takeFirst(face, 2, func() []float64 { flux, _ := v.normalFlux(face, b.u); return flux })
+	}
+	for _, f := range b.natural {
+		if f.robin != nil {
+			takeFirst(f.Face, 1, func() []float64 { return v.robinDefect(f, b.u) })
+		}
+	}
+	for _, face := range held {
 		for _, node := range space.FaceIndices(shape, face) {
-			outflows[face] += residual[node] / float64(meeting[node])
+			outflows[face] += b.residual[node] / float64(meeting[node])
 		}
 	}
 	for node, faces := range meeting {
 		if faces > 0 {
-			residual[node] = 0
+			b.residual[node] = 0
 		}
 	}
-	v.drain(residual, v.reaches(natural), outflows)
+	v.drain(b.residual, v.reaches(b.natural), outflows)
 	floats.Scale(v.Units.Source()*v.Domain.Volume(), outflows)
 	return outflows
 }
@@ -95,27 +117,44 @@ func (v *assembly) drain(residual, reaches, outflows []float64) {
 	}
 }
 
-// normalFlux returns ∫ n·(a∇u − g)·v on a face for each function v of the face, given the weights of u.
-func (v *assembly) normalFlux(face core.Face, u []float64) []float64 {
+// normalFlux returns n·(a∇u − g) at a face's quadrature points times their weights, given the weights of u; and a across the
+// face, likewise.
+func (v *assembly) normalFlux(face core.Face, u []float64) (flux, a []float64) {
 	const within = 1e-13 // the data are read this far inside, in case they jump on the face itself
 	k, on := face.Axis(), v.rules.OnFace(face)
 	inside := on.Grid().With(k, float64(face.Side())-face.Normal()*within)
-	a, test := v.sampleCoefficient(inside), replaced(v.test[0], k, space.Identity(1))
+	tensor := v.sampleCoefficient(inside)
 	var terms []core.TensorTerm
-	for j, entry := range a.Entry[k][:v.Dim()] {
+	for j, entry := range tensor.Entry[k][:v.Dim()] {
 		across := v.axes[k].Values
 		if j == k {
 			across = v.axes[k].Slopes
 		}
 		if entry != nil {
 			terms = append(terms, core.TensorTerm{
-				Inner: replaced(v.trial[1+j], k, across(on[k].Points)), Factor: face.Normal() * v.metric(k, j), Weights: on.Weigh(entry, 1), Outer: test,
+				Inner: replaced(v.trial[1+j], k, across(on[k].Points)), Factor: face.Normal() * v.metric(k, j), Weights: on.Weigh(entry, 1),
 			})
 		}
 	}
-	moments := v.apply(u, terms...)
+	flux = v.apply(u, terms...)
 	if v.G != nil {
-		floats.Sub(moments, v.times(test, on.Weigh(v.sample(v.G[k], inside), face.Normal()/(v.Domain.Length(k)*v.Units.Source()))))
+		floats.Sub(flux, on.Weigh(v.sample(v.G[k], inside), face.Normal()/(v.Domain.Length(k)*v.Units.Source())))
 	}
-	return moments
+	return flux, tensor.Entry[k][k]
+}
+
+// robinDefect returns by how much n·p exceeds h − αu at a face's points, times their weights, where n·p is the more credible.
+// That is where α outweighs the conductance to the next node: at a fixed node h − αu then says nothing.
+func (v *assembly) robinDefect(f naturalFace, u []float64) []float64 {
+	k, on, c := f.Axis(), v.rules.OnFace(f.Face), v.Boundary[f.Face]
+	nodes := v.nodes[k].Points
+	depth := v.Domain.Length(k) * [...]float64{nodes[1], 1 - nodes[len(nodes)-2]}[f.Side()]
+	defect, a := v.normalFlux(f.Face, u)
+	h, alpha := on.Weigh(v.sample(c.Value, on.Grid()), 1), on.Weigh(v.sample(c.Alpha, on.Grid()), 1)
+	for i, value := range v.times(replaced(v.trial[0], k, v.axes[k].Values(on[k].Points)), u) {
+		prescribed := (h[i] - alpha[i]*v.Units.Offset - alpha[i]*v.Units.U*value) / (v.Domain.Length(k) * v.Units.Source())
+		credit := math.Pow(alpha[i]*depth/a[i], 2)
+		defect[i] = (defect[i] - prescribed) * credit / (1 + credit)
+	}
+	return defect
 }

@@ -45,10 +45,17 @@ func (r GridRefinement) Assess(levels GridLevels) GridVerdict {
 	}
 	coarse, fine := levels.Estimate(r.singularities())
 	enough := len(levels) >= FewestLevels || levels.at(-1).Energy <= noise
-	if enough && r.excess(coarse) <= 1 {
+	if enough && r.excess(coarse) <= 1 && !r.worthSharpening(levels) {
 		return GridVerdict{finest - 1, coarse, true, true}
 	}
 	return GridVerdict{finest, fine, true, enough && r.excess(fine) <= 1 && r.mayExtrapolate(levels)}
+}
+
+// worthSharpening reports whether the estimate leans much on a rate that the first levels gave, and another is cheap.
+func (r GridRefinement) worthSharpening(levels GridLevels) bool {
+	const slowShare = 0.6
+	return len(levels) == FewestLevels && levels.shares(r.singularities()).u > slowShare &&
+		r.Next(levels).Nodes() <= cheapNodes && r.Bytes(r.Next(levels)) <= r.Memory
 }
 
 // mayExtrapolate reports whether measuring the finest level's error would cost too much. Extrapolation is fair where the

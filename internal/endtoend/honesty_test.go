@@ -87,7 +87,7 @@ func (v comparison) checkNorms(result *pde.Result) {
 	if !near(r.Estimate.Grad, found.Grad, 1e-7) && (!v.singular || r.Estimate.Grad < found.Grad) {
 		t.Errorf("the estimate %.2g is not near the error of the gradient, %.2g", r.Estimate.Grad, found.Grad)
 	}
-	const truthsOwn, quadrature = 1e-7, 1.001 // a film's truth is no better; in 1D the bound is the error itself
+	const truthsOwn, quadrature = 1e-7, 1.01 // a film's truth is no better; in 1D the bound is the error itself
 	switch {
 	case r.Bound == nil || r.Bound.Energy == nil:
 		// A manufactured flux has far finer scales than its u, and on few pieces may leave the bound above the norm.

@@ -112,6 +112,22 @@ type interval struct {
 	cut    bool
 }
 
+// closerLook is the step between the scales of a scan. A peak that the samples of one just miss is still too narrow for the next.
+const closerLook, slack = 8, 1.01
+
+// split appends a piece's halves to a list, or their halves in turn until none is wider than some width.
+func (p *interval) split(list []*interval, widest float64) []*interval {
+	middle := (p.lo + p.hi) / 2
+	for _, half := range []*interval{{lo: p.lo, hi: middle, parent: p}, {lo: middle, hi: p.hi, parent: p}} {
+		if half.hi-half.lo > widest {
+			list = half.split(list, widest)
+		} else {
+			list = append(list, half)
+		}
+	}
+	return list
+}
+
 // halve returns the middles of the pieces, and of their halves in turn, that are unresolved or hold an unresolved part.
 func (f follower) halve(ctx context.Context, edges space.Subdivision, widest float64, mostPieces int) (cuts []float64, err error) {
 	var open []*interval
@@ -132,8 +148,10 @@ func (f follower) halve(ctx context.Context, edges space.Subdivision, widest flo
 			for p := piece; unresolved[i] && p != nil && !p.cut; p = p.parent {
 				p.cut, cuts = true, append(cuts, (p.lo+p.hi)/2)
 			}
-			if middle := (piece.lo + piece.hi) / 2; unresolved[i] || piece.hi-piece.lo > widest {
-				halves = append(halves, &interval{lo: piece.lo, hi: middle, parent: piece}, &interval{lo: middle, hi: piece.hi, parent: piece})
+			if unresolved[i] {
+				halves = piece.split(halves, piece.hi-piece.lo)
+			} else if piece.hi-piece.lo > widest {
+				halves = piece.split(halves, max(widest, slack*(piece.hi-piece.lo)/closerLook))
 			}
 		}
 		open = halves

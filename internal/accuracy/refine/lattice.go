@@ -29,6 +29,7 @@ type lattices struct {
 	run      *core.Run
 	equation *equation.Equation // nil for a system that puts itself on lattices
 	steps    equation.Steps
+	survey   *core.Survey // as the estimates should see it
 	forms    latticeForms
 	engine   core.TensorEngine
 	detached context.Context // for finishing after the time is up
@@ -45,7 +46,7 @@ var (
 
 // OnLattices starts the search of a run that has the abilities [core.LatticeForm] and [core.TensorProducts].
 func OnLattices(ctx context.Context, run *core.Run) (core.Search, error) {
-	s := &lattices{run: run, detached: context.WithoutCancel(ctx)}
+	s := &lattices{run: run, survey: run.Survey, detached: context.WithoutCancel(ctx)}
 	s.engine, _ = core.As[core.TensorEngine](run.Engine)
 	e, err := equation.Of(run)
 	if err != nil {
@@ -54,13 +55,31 @@ func OnLattices(ctx context.Context, run *core.Run) (core.Search, error) {
 	s.equation, s.forms = e, galerkin.Lattices{Equation: e, Basis: run.Basis, Unknowns: run.System.Unknowns(), Memory: run.Memory}
 	if e == nil {
 		s.forms, _ = core.As[latticeForms](run.System)
-	} else if s.steps, err = e.DirichletSteps(); err != nil {
+	} else if err := s.findSingularities(); err != nil {
 		return nil, err
 	}
 	if err := run.Afford(s.forms.LatticeBytes(s.coarsest()), "the coarsest lattice"); err != nil {
 		return nil, err
 	}
 	return s, s.restore(run.Resume)
+}
+
+// A large α pins every Gaussian whose tail reaches it, so coarse lattices agree on a face that is held throughout. They
+// are made to resolve switchPeriods, by dimension.
+var switchPeriods = [core.MaxDim]float64{1, 40, 12}
+
+// findSingularities looks at the faces. Where a Robin α switches, the errors fall as they do at corners of a.
+func (s *lattices) findSingularities() (err error) {
+	if s.steps, err = s.equation.DirichletSteps(); err != nil {
+		return err
+	}
+	switches, err := s.equation.AlphaSwitches()
+	if switches {
+		s.survey = new(*s.survey)
+		s.survey.Rough, s.survey.Curved = true, true
+		s.survey.Periods = number.Map(s.survey.Periods, func(periods float64) float64 { return max(periods, switchPeriods[s.equation.Dim()-1]) })
+	}
+	return err
 }
 
 func (s *lattices) coarsest() []int {
@@ -70,7 +89,7 @@ func (s *lattices) coarsest() []int {
 // refinement reads the run's target afresh, since a sparsifier may lower it once the search has started.
 func (s *lattices) refinement() accuracy.Refinement {
 	return accuracy.Refinement{
-		Domain: s.run.Problem.Domain, Survey: s.run.Survey, Target: s.run.Target, Memory: float64(s.run.Memory), Bytes: s.forms.LatticeBytes,
+		Domain: s.run.Problem.Domain, Survey: s.survey, Target: s.run.Target, Memory: float64(s.run.Memory), Bytes: s.forms.LatticeBytes,
 		Remedy: func() string { return remedy(s.equation) },
 	}
 }
@@ -156,7 +175,7 @@ func (s *lattices) Quantities() (best *core.Quantities, final bool) {
 	finest := &levels[len(levels)-1]
 	finest.Quoted.Inflow = accuracy.TotalInflow(finest.Quoted.Outflow, s.steps.AtCorner, 0)
 	finest.Quoted.Range = finest.Change.Variation * s.run.System.Unknowns()[0].Unit
-	return finest.Quoted.Quantities(levels.QuotedErrors(s.run.Survey), s.steps.AtCorner), false
+	return finest.Quoted.Quantities(levels.QuotedErrors(s.survey), s.steps.AtCorner), false
 }
 
 // Networks finds the flux that goes with the level that is kept.

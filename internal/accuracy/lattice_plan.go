@@ -44,7 +44,7 @@ func (r Refinement) firstGuess() []float64 {
 // growthNeeded returns the ratio that would bring the finest level to the target, at hope times the orders seen.
 func (r Refinement) growthNeeded(levels Levels, hope float64) float64 {
 	orders := levels.orders(r.Survey)
-	_, errors := levels.Estimate(r.Survey)
+	_, errors := r.estimate(levels)
 	growth := math.Pow(errors.U/r.Target.U, 1/(hope*orders.U))
 	if r.Target.Grad > 0 {
 		growth = max(growth, math.Pow(errors.Grad/r.Target.Grad, 1/(hope*orders.Grad)))
@@ -167,7 +167,7 @@ func (r Refinement) withNextHarmonic(levels Levels, axis int, wanted float64) fl
 	cells := levels.at(-1).Cells[axis]
 	// The solution has harmonics that the data need not have, and each takes two more cells a period.
 	wanted = max(wanted, float64(cells)+2*r.Survey.Periods[axis])
-	if _, errors := levels.Estimate(r.Survey); hidden(r.Survey, axis, int(wanted)).Grad < faint*errors.Grad {
+	if _, errors := r.estimate(levels); hidden(r.Survey, axis, int(wanted)).Grad < faint*errors.Grad {
 		return wanted
 	}
 	for m := wanted; m < farthest*float64(cells); m *= searchStep {

@@ -18,6 +18,8 @@ type Refinement struct {
 	Memory float64                   // the most bytes to take
 	Bytes  func(cells []int) float64 // of a lattice
 	Remedy func() string             // says which part of the data to tame where rounding prevails
+	// SwitchingBiot is the largest jump of a Robin α along a face, times the box over a.
+	SwitchingBiot float64
 }
 
 // FewestLevels show how fast a sequence converges; two do not.
@@ -47,12 +49,25 @@ func (r Refinement) assessChanges(levels Levels) Verdict {
 	if finest < 1 {
 		return Verdict{}
 	}
-	coarse, fine := levels.Estimate(r.Survey)
+	coarse, fine := r.estimate(levels)
 	if r.meets(levels, finest-1, coarse) {
 		return Verdict{finest - 1, coarse, true, true}
 	}
 	// An extrapolated estimate is trusted only where measuring would be costly.
 	return Verdict{finest, fine, true, !r.doublingIsCheap(levels) && r.meets(levels, finest, fine)}
+}
+
+// estimate is [Levels.Estimate], with what no change shows of a Robin α that switches. Where α is large it pins every Gaussian
+// whose tail reaches it, so the held part of the face is too long by some cells: as many as the root of its logarithm.
+func (r Refinement) estimate(levels Levels) (coarse, fine core.Accuracy) {
+	const errorACell = 0.65 // as measured on u = Im √z
+	coarse, fine = levels.Estimate(r.Survey)
+	for i, e := range []*core.Accuracy{&coarse, &fine} {
+		if cells := float64(slices.Min(levels.at(i - 2).Cells)); r.SwitchingBiot > cells {
+			e.U = max(e.U, errorACell*math.Sqrt(math.Log(r.SwitchingBiot/cells))/cells)
+		}
+	}
+	return coarse, fine
 }
 
 func (r Refinement) meets(levels Levels, level int, estimate core.Accuracy) bool {

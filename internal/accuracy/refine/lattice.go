@@ -26,13 +26,14 @@ type latticeForms interface {
 
 // lattices is the search on ever finer lattices.
 type lattices struct {
-	run      *core.Run
-	equation *equation.Equation // nil for a system that puts itself on lattices
-	steps    equation.Steps
-	survey   *core.Survey // as the estimates should see it
-	forms    latticeForms
-	engine   core.TensorEngine
-	detached context.Context // for finishing after the time is up
+	run           *core.Run
+	equation      *equation.Equation // nil for a system that puts itself on lattices
+	steps         equation.Steps
+	survey        *core.Survey // as the estimates should see it
+	switchingBiot float64
+	forms         latticeForms
+	engine        core.TensorEngine
+	detached      context.Context // for finishing after the time is up
 
 	levels   accuracy.Levels
 	networks []*core.Network // of each level; kept for the last two
@@ -64,20 +65,16 @@ func OnLattices(ctx context.Context, run *core.Run) (core.Search, error) {
 	return s, s.restore(run.Resume)
 }
 
-// A large α pins every Gaussian whose tail reaches it, so coarse lattices agree on a face that is held throughout. They
-// are made to resolve switchPeriods, by dimension.
-var switchPeriods = [core.MaxDim]float64{1, 40, 12}
-
 // findSingularities looks at the faces. Where a Robin α switches, the errors fall as they do at corners of a.
 func (s *lattices) findSingularities() (err error) {
 	if s.steps, err = s.equation.DirichletSteps(); err != nil {
 		return err
 	}
-	switches, err := s.equation.AlphaSwitches()
-	if switches {
+	const holding = 30 // from here on the face is partly held and partly free
+	s.switchingBiot, err = s.equation.SwitchingBiot()
+	if s.switchingBiot > holding {
 		s.survey = new(*s.survey)
 		s.survey.Rough, s.survey.Curved = true, true
-		s.survey.Periods = number.Map(s.survey.Periods, func(periods float64) float64 { return max(periods, switchPeriods[s.equation.Dim()-1]) })
 	}
 	return err
 }
@@ -90,7 +87,7 @@ func (s *lattices) coarsest() []int {
 func (s *lattices) refinement() accuracy.Refinement {
 	return accuracy.Refinement{
 		Domain: s.run.Problem.Domain, Survey: s.survey, Target: s.run.Target, Memory: float64(s.run.Memory), Bytes: s.forms.LatticeBytes,
-		Remedy: func() string { return remedy(s.equation) },
+		SwitchingBiot: s.switchingBiot, Remedy: func() string { return remedy(s.equation) },
 	}
 }
 

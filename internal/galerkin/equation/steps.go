@@ -98,10 +98,9 @@ func (e *Equation) differ(a, b stepSide) (bool, error) {
 	return gaps[1] > keptAtStep*gaps[0] && gaps[1] > typedStep*e.Units.U, nil
 }
 
-// AlphaSwitches reports whether a Robin α jumps by so much that the face is partly held and partly free. u is then singular
-// as √r, as at a corner.
-func (e *Equation) AlphaSwitches() (bool, error) {
-	const holding = 30 // α times the box over a
+// SwitchingBiot returns the most by which a Robin α varies on a face where data jump, times the box over a. If that is large, u
+// is singular as √r.
+func (e *Equation) SwitchingBiot() (most float64, err error) {
 	planes := e.Domain.ToUnit(e.Survey.Jumps)
 	for i, c := range e.Boundary {
 		face := core.Face(i)
@@ -110,13 +109,13 @@ func (e *Equation) AlphaSwitches() (bool, error) {
 		}
 		alpha, err := core.SampleGrid(c.Alpha, e.Domain.FromUnit(e.dataRules(1).OnFace(face).Grid()))
 		if err != nil {
-			return false, err
+			return 0, err
 		}
 		curved := slices.ContainsFunc(e.Survey.Features, func(f core.Feature) bool { return f.Jump && f.Key == "boundary."+face.String() })
 		spread := (floats.Max(alpha) - floats.Min(alpha)) * e.Domain.Length(face.Axis()) / e.Units.A[face.Axis()]
-		if spread > holding && (curved || len(slices.Concat(planes...)) > len(planes[face.Axis()])) {
-			return true, nil
+		if curved || len(slices.Concat(planes...)) > len(planes[face.Axis()]) {
+			most = max(most, spread)
 		}
 	}
-	return false, nil
+	return most, nil
 }

@@ -33,7 +33,8 @@ func powerLaw(orders core.Accuracy, cells ...int) (levels Levels, errors []core.
 
 func refinement(s *core.Survey, tol float64) Refinement {
 	bytes := func(cells []int) float64 { return 500 * float64(cells[0]) * float64(cells[1]) }
-	return Refinement{Domain: core.UnitBox(2), Survey: s, Target: core.Accuracy{U: tol}, Memory: 1e10, Bytes: bytes}
+	remedy := func() string { return "lower the contrast of a" }
+	return Refinement{Domain: core.UnitBox(2), Survey: s, Target: core.Accuracy{U: tol}, Memory: 1e10, Bytes: bytes, Remedy: remedy}
 }
 
 func TestEstimatesLieAboveAPowerLawAndWithinAFactorThree(t *testing.T) {

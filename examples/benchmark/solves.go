@@ -50,19 +50,19 @@ func (b bench) solves() (string, error) {
 	}{
 		{command: "ex1 --set eps=0.002 --tol 1e-7"},
 		{command: "ex1 --set eps=1e-4 --tol 1e-6"},
-		{command: "ex4 --set eps=0.002 --tol 1e-5"},
+		{command: "ex4 --set eps=0.002 --tol 1e-5 --method lattice"},
 		{command: "ex5 --set eps=0.01 --tol 1e-4"},
 		{command: "ex6 --set eps=0.01 --tol 1e-6"},
 		{command: "ex7 --tol 1e-4"},
 		{command: "ex8 --set eps=0.05 --tol 1e-4"},
 		{command: "ex6 --set eps=0.1 --method adam"},
-		{command: "wall"},
-		{command: "layers --set k=1e6 --tol 1e-4"},
+		{command: "wall --method lattice"},
+		{command: "layers --set k=1e6 --tol 1e-4 --method lattice"},
 		{command: "tensor --tol 1e-6"},
 		{command: "insulated --tol 1e-6"},
-		{command: "disc --set k=100"},
-		{command: "spe10_model1 --tol 2e-3", more: []string{"--set", "fields.k.file=" + absolute(b.spe10)}},
-		{command: "layers --tol 5e-3", note: " made a cube of 32³ lognormal cells, contrast about 1000", more: []string{
+		{command: "disc --set k=100 --method lattice"},
+		{command: "spe10_model1 --tol 2e-3 --method lattice", more: []string{"--set", "fields.k.file=" + absolute(b.spe10)}},
+		{command: "layers --tol 5e-3 --method lattice", note: " made a cube of 32³ lognormal cells, contrast about 1000", more: []string{
 			"--set", "domain.y=[0,1]", "--set", "domain.z=[0,1]", "--set", "equation.a=rock", "--set", "fields.rock.file=" + block, "--set", "fields.rock.shape=[32,32,32]"}},
 		{command: "ex6 --set eps=0.01 --tol 1e-4"},
 	} {

@@ -66,13 +66,13 @@ func (r row) arguments(variant, out string) []string {
 	case "adam":
 		args = append(args, "--method", "adam")
 	case "lattice":
-		args = append(args, "--tol", fmt.Sprint(latticeTolerance))
+		args = append(args, "--method", "lattice", "--tol", fmt.Sprint(latticeTolerance))
 	case "budget":
 		tol := r.errU
 		if tol == 0 {
 			tol = budgetTolerance
 		}
-		args = append(args, "--sparsifier", "budget", "--tol", fmt.Sprint(tol))
+		args = append(args, "--method", "lattice", "--sparsifier", "budget", "--tol", fmt.Sprint(tol))
 	}
 	return args
 }

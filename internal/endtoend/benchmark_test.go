@@ -11,7 +11,8 @@ import (
 func BenchmarkSolve(b *testing.B) {
 	for _, run := range []string{
 		"ex1 eps=1e-4 solver.tol=1e-6",
-		"ex4 eps=0.01 solver.tol=1e-5",
+		"ex4 eps=0.01 solver.tol=1e-5 solver.method=lattice",
+		"thermal_bridge solver.tol=1e-4",
 		"ex6 eps=0.01 solver.tol=1e-4",
 		"ex6 eps=0.01 solver.tol=1e-6",
 		"ex7 solver.tol=1e-4",

@@ -128,7 +128,7 @@ func (c impatient) Err() error {
 }
 
 func TestALatticeSolveStopsCleanlyAtAnyPoint(t *testing.T) {
-	problem := loadExample(t, "disc", "solver.tol=0.1", "boundary.xmin={robin={alpha=1,value=0}}")
+	problem := loadExample(t, "disc", "solver.method=lattice", "solver.tol=0.1", "boundary.xmin={robin={alpha=1,value=0}}")
 	problem.Exact = nil
 	steps := int64(6)
 	if testing.Short() {

@@ -18,6 +18,11 @@ type Grid struct {
 // Solve improves a potential by preconditioned conjugate gradients, given its residual, which it keeps up to date. It ends when
 // done, which is told about the error's energy, says so.
 func (g Grid) Solve(ctx context.Context, potential, residual []float64, mostIterations int, done func(energy float64) bool) (int, error) {
+	if floats.Max(g.Ground) == 0 { // no potential removes a net source, and the iteration would diverge in trying to
+		mean := floats.Sum(residual) / float64(len(residual))
+		floats.AddConst(-mean, residual)
+		defer floats.AddConst(mean, residual)
+	}
 	h := New(g.Shape, g.Links, g.Ground)
 	return linalg.ConjugateGradients{
 		Apply: g.apply, Precondition: func(r, z []float64) error { h.Cycle(r, z); return nil },

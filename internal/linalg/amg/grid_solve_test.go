@@ -46,6 +46,17 @@ func TestGridSolveImprovesAPotentialAndKeepsItsResidual(t *testing.T) {
 	}
 }
 
+func TestGridSolveWithoutGroundLeavesOnlyTheNetSource(t *testing.T) {
+	g := newGrid([]int{23, 17}, even, lognormal(2, 2))
+	residual := noise(len(g.ground), 1)
+	floats.AddConst(1, residual)
+	mean := floats.Sum(residual) / float64(len(residual))
+	_, err := g.solvable().Solve(t.Context(), make([]float64, len(residual)), residual, 100, func(energy float64) bool { return energy < 1e-16 })
+	if err != nil || !floats.EqualApprox(residual, slices.Repeat([]float64{mean}, len(residual)), 1e-6) {
+		t.Errorf("the residual lies between %g and %g, not at %g; error %v", floats.Min(residual), floats.Max(residual), mean, err)
+	}
+}
+
 func TestGridSolveEndsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

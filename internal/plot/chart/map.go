@@ -129,6 +129,9 @@ var viridis = []color.Color{
 	color.NRGBA{94, 201, 98, 255}, color.NRGBA{173, 220, 48, 255}, color.NRGBA{253, 231, 37, 255},
 }
 
+// rampForRules is the share of viridis that thin lines take. Its yellow end does not show on white.
+const rampForRules = 0.75
+
 // colours is a scale with a colour for each place.
 type colours struct {
 	scale
@@ -155,6 +158,9 @@ func newColours(label string, content Content) (*colours, error) {
 		return nil, err
 	}
 	ramp.SetMax(float64(len(c.table)))
+	if len(content.Rules) > 0 {
+		ramp.SetMax(float64(len(c.table)) / rampForRules)
+	}
 	for i := range c.table {
 		colour, err := ramp.At(float64(i) + 0.5)
 		if err != nil {

@@ -43,6 +43,9 @@ func TestSolvesAgreeWithTheCPU(t *testing.T) {
 		{"lattice in 1D", "ex1", []string{"eps=0.1"}, 1e-8},
 		{"lattice in 2D", "ex5", []string{"eps=0.5"}, 1e-8},
 		{"lattice in 3D", "ex8", []string{"eps=1", "solver.tol=1e-2"}, 1e-8},
+		{"elements in 1D", "ex4", nil, 1e-8},
+		{"elements in 2D", "cooled_plate", []string{"solver.tol=1e-2"}, 1e-8},
+		{"elements in 3D", "layers", []string{"domain.z=[0,1]"}, 1e-8},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			watch(t)

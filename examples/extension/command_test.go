@@ -34,6 +34,7 @@ func TestKnownAnswers(t *testing.T) {
 		"lbfgs --set solver.iterations=80 --basis wendland":              1e-1,
 		"gravity --tol 1e-7":                                             1e-7,
 		"gravity --tol 1e-5 --set equation.a=[[3,0],[0,3]]":              1e-5,
+		"gravity --method elements --tol 1e-7":                           1e-7,
 		"gravity --method lsq":                                           1e-3,
 		"gravity --sparsifier budget --tol 1e-2 --set solver.effort=0.5": 1e-2,
 		"reaction --formulation mixed":                                   1e-5,
@@ -82,6 +83,7 @@ func TestSettingsComeFromTheFileAndAreListed(t *testing.T) {
 func TestRefusalsSayWhatToDo(t *testing.T) {
 	for line, want := range map[string]string{
 		"reaction --method lattice":                          "reaction has no form on a lattice; use --method adam",
+		"reaction --method elements":                         "reaction offers none; use --method adam",
 		"reaction --check":                                   "the reference solver knows only",
 		"reaction --sparsifier budget":                       "use --sparsifier l1 or none",
 		"reaction --basis wendland --method lattice":         "use --basis gaussian, or --method adam",

@@ -23,7 +23,10 @@ func FuzzResume(f *testing.F) {
 	if err != nil {
 		f.Fatal(err)
 	}
-	runs := []keys{{"method": "adam", "epochs": "4", "rbfs": "8", "samples": "64", "threads": "1"}, {"method": "lattice", "threads": "1"}}
+	runs := []keys{
+		{"method": "adam", "epochs": "4", "rbfs": "8", "samples": "64", "threads": "1"},
+		{"method": "lattice", "threads": "1"}, {"method": "elements", "threads": "1"},
+	}
 	dir, kept := f.TempDir(), make([]modelfile.Checkpoint, len(runs))
 	for i, settings := range runs {
 		ctx, stop := context.WithCancel(f.Context())

@@ -18,11 +18,15 @@ func TestExampleThroughARealProcess(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer problem.Close()
-	result, err := pde.Solve(t.Context(), problem, pde.Options{Settings: map[string]string{"tol": "1e-4"}, Check: true})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if r := result.Report; !r.Converged || !(r.Error.U < 1e-4) {
-		t.Errorf("converged is %v, and the error against the reference solver %g", r.Converged, r.Error.U)
+	var references pde.ReferenceCache
+	for _, method := range []string{"lattice", "elements"} {
+		settings := map[string]string{"method": method, "tol": "1e-4"}
+		result, err := pde.Solve(t.Context(), problem, pde.Options{Settings: settings, Check: true, References: &references})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r := result.Report; !r.Converged || !(r.Error.U < 1e-4) {
+			t.Errorf("%s: converged is %v, and the error against the reference solver %g", method, r.Converged, r.Error.U)
+		}
 	}
 }

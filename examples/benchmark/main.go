@@ -1,5 +1,5 @@
-// Command benchmark times pde against classical solvers and rewrites docs/performance.md. Run it from the project's
-// root, on an idle machine:
+// Command benchmark times pde against classical solvers and rewrites docs/performance.md and
+// docs/performance-elements.md. Run it from the project's root, on an idle machine:
 //
 //	go run ./examples/benchmark
 package main
@@ -12,6 +12,8 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"path/filepath"
+	"slices"
 
 	"github.com/pde/pde/cmd/pde/cli"
 	"github.com/pde/pde/internal/support/timing"
@@ -19,6 +21,12 @@ import (
 
 //go:embed layout.txt
 var layout string
+
+//go:embed layout_elements.txt
+var elementsLayout string
+
+// The data of SPE10, in the folder that -spe10 names.
+const model1File, model2File = "PERM_SPE10MODEL1.INC", "spe10_model2_layer.txt"
 
 func main() {
 	if timing.IsChild() && os.Args[1] != volumesCommand {
@@ -37,35 +45,71 @@ func run(ctx context.Context) (err error) {
 	if timing.IsChild() {
 		return solveByVolumes(ctx, os.Args[2:])
 	}
-	page := flag.String("page", "docs/performance.md", "the page to write")
-	spe10 := flag.String("spe10", "", "the file PERM_SPE10MODEL1.INC; without it that row is left out")
+	page := flag.String("page", "docs/performance.md", "the page to write; that of elements goes beside it")
+	only := flag.String("only", "", "lattice or elements, to write just that page")
+	spe10 := flag.String("spe10", "", "the folder with "+model1File+" and "+model2File+", or a file in it; without it their rows are left out")
 	flag.Parse()
-	b := bench{ctx: ctx, spe10: *spe10}
+	if !slices.Contains([]string{"", "lattice", "elements"}, *only) {
+		return fmt.Errorf("-only takes lattice or elements, not %q", *only)
+	}
+	b := bench{ctx: ctx}
+	if b.spe10, err = folderOf(*spe10); err != nil {
+		return err
+	}
 	if b.dir, err = os.MkdirTemp("", "pde-benchmark"); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.dir)) }()
-	parts := map[string]string{"machine": timing.Machine()}
-	for _, part := range []struct {
-		key     string
-		measure func() (string, error)
-	}{
-		{"kernels", kernels}, {"solves", b.solves}, {"growth", b.growth},
-		{"race2d", b.race(race2D)}, {"race3d", b.race(race3D)},
-	} {
-		if parts[part.key], err = part.measure(); err != nil {
+	if *only != "elements" {
+		err = writePage(*page, layout, []part{
+			{"kernels", kernels}, {"solves", b.solves}, {"growth", b.growth}, {"race2d", b.race(race2D)}, {"race3d", b.race(race3D)},
+		})
+	}
+	if err != nil || *only == "lattice" {
+		return err
+	}
+	return writePage(filepath.Join(filepath.Dir(*page), "performance-elements.md"), elementsLayout, []part{
+		{"materials", b.elements}, {"growth", b.growthOfElements},
+	})
+}
+
+// folderOf returns the absolute path of a folder, or of the one that holds a file. An empty path stays empty.
+func folderOf(path string) (string, error) {
+	if path == "" {
+		return "", nil
+	}
+	info, err := os.Stat(path)
+	if err != nil {
+		return "", err
+	}
+	if !info.IsDir() {
+		path = filepath.Dir(path)
+	}
+	return filepath.Abs(path)
+}
+
+// part is what replaces a key of a layout.
+type part struct {
+	key     string
+	measure func() (string, error)
+}
+
+func writePage(path, layout string, parts []part) (err error) {
+	texts := map[string]string{"machine": timing.Machine(), "limit": latticeLimit}
+	for _, part := range parts {
+		if texts[part.key], err = part.measure(); err != nil {
 			return err
 		}
-		fmt.Println(parts[part.key])
+		fmt.Println(texts[part.key])
 	}
-	return timing.WritePage(*page, layout, parts)
+	return timing.WritePage(path, layout, texts)
 }
 
 // bench is what the measurements share.
 type bench struct {
 	ctx   context.Context
 	dir   string
-	spe10 string
+	spe10 string // the folder of its data; empty if there is none
 }
 
 // succeeded turns a process's failure into an error.

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -39,7 +38,7 @@ func (b bench) solve(command string, more ...string) (p timing.Process, r report
 
 // solves times the headline commands on all cores.
 func (b bench) solves() (string, error) {
-	block, err := b.lognormalBlock()
+	block, err := b.lognormalCells(3, 32, 0)
 	if err != nil {
 		return "", err
 	}
@@ -61,7 +60,7 @@ func (b bench) solves() (string, error) {
 		{command: "tensor --tol 1e-6"},
 		{command: "insulated --tol 1e-6"},
 		{command: "disc --set k=100 --method lattice"},
-		{command: "spe10_model1 --tol 2e-3 --method lattice", more: []string{"--set", "fields.k.file=" + absolute(b.spe10)}},
+		{command: "spe10_model1 --tol 2e-3 --method lattice", more: []string{"--set", "fields.k.file=" + filepath.Join(b.spe10, model1File)}},
 		{command: "layers --tol 5e-3 --method lattice", note: " made a cube of 32³ lognormal cells, contrast about 1000", more: []string{
 			"--set", "domain.y=[0,1]", "--set", "domain.z=[0,1]", "--set", "equation.a=rock", "--set", "fields.rock.file=" + block, "--set", "fields.rock.shape=[32,32,32]"}},
 		{command: "ex6 --set eps=0.01 --tol 1e-4"},
@@ -85,24 +84,6 @@ func (b bench) solves() (string, error) {
 	p, err := succeeded(timing.Self(b.ctx, "eval", b.model(), "--points", points))
 	t.Row("`pde eval` of that model at a million points", timing.TwoDigits(p.Seconds), megabytes(p), "", "", "")
 	return t.String(), err
-}
-
-func absolute(path string) string {
-	if full, err := filepath.Abs(path); err == nil {
-		return full
-	}
-	return path
-}
-
-func (b bench) lognormalBlock() (string, error) {
-	const deviation = 0.84 // of log a; 32768 draws span about 8.2 deviations
-	random := rand.New(rand.NewPCG(1, 1))
-	var text bytes.Buffer
-	for range 32 * 32 * 32 {
-		fmt.Fprintln(&text, math.Exp(deviation*random.NormFloat64()))
-	}
-	path := filepath.Join(b.dir, "block.txt")
-	return path, os.WriteFile(path, text.Bytes(), 0o600)
 }
 
 // growth solves Example 6 for ε that give about ten times the unknowns each.

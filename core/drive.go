@@ -104,7 +104,7 @@ func Drive(ctx context.Context, run *Run) (outcome *Outcome, err error) {
 			d.outcome.Estimate = &estimate
 		}
 	}
-	run.admitUnresolved(d.search, d.outcome)
+	left := run.admitUnresolved(d.search, d.outcome)
 	if err := d.pruner.Finish(timed, d.outcome); err != nil {
 		return nil, err
 	}
@@ -113,6 +113,7 @@ func Drive(ctx context.Context, run *Run) (outcome *Outcome, err error) {
 		return nil, err
 	}
 	d.outcome.Quantities = run.quantities(d.search, d.outcome)
+	run.discredit(left, d.outcome)
 	if e := d.outcome.Estimate; e != nil && d.outcome.Shortfall != "" {
 		d.outcome.Shortfall = fmt.Sprintf("reached about %.2g in u and %.2g in its gradient: %s", e.U, e.Grad, d.outcome.Shortfall)
 	}

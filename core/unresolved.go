@@ -124,8 +124,8 @@ func (f Feature) place() string {
 }
 
 // admitUnresolved raises an outcome's estimate by what its search left out of the data, and gives it a shortfall if
-// that matters.
-func (r *Run) admitUnresolved(search Search, outcome *Outcome) {
+// that matters. It returns what was left out.
+func (r *Run) admitUnresolved(search Search, outcome *Outcome) Unresolved {
 	left, remedy := r.Survey.Unresolved(r.Survey.sampledWell), "use --method elements"
 	if declared, ok := As[ResolvingSearch](search); ok {
 		left, remedy = r.Survey.Unresolved(declared.Resolves), "tighten the tolerance, or turn the axes along it"
@@ -136,11 +136,30 @@ func (r *Run) admitUnresolved(search Search, outcome *Outcome) {
 		e.U, e.Grad = max(e.U, left.Errors().U), max(e.Grad, left.Errors().Grad)
 	}
 	if !left.Matter(r.Tolerance) {
-		return
+		return left
 	}
 	cause := left.Describe("the method "+r.Optimizer.Name(), remedy)
 	if outcome.Shortfall != "" {
 		cause += "; besides, " + outcome.Shortfall
 	}
 	outcome.Shortfall = cause
+	return left
+}
+
+// discredit takes back what an outcome claims without having seen some features. Where they matter its bound is void, since
+// that missed them too, and the errors of its quantities are unknown.
+func (r *Run) discredit(left Unresolved, outcome *Outcome) {
+	if !left.Matter(r.Tolerance) {
+		return
+	}
+	if outcome.Certificate != nil {
+		outcome.Certificate.Error = math.Inf(1)
+	}
+	for _, list := range [][]Quantity{outcome.Quantities.Outflow, outcome.Quantities.Probe} {
+		for i := range list {
+			if !math.IsInf(list[i].Error, 1) {
+				list[i].Error = math.NaN()
+			}
+		}
+	}
 }

@@ -54,28 +54,28 @@ func remainders(levels []Quoted, outflowShare, probeShare, floor float64) Quoted
 // luckyChange times what the change before it predicts is the least that a change is taken to be.
 const luckyChange = 0.5
 
-// plusDistance takes the errors of some numbers, best, to those of others.
-func (errors Quoted) plusDistance(others, best Quoted) Quoted {
+// plusDistance takes the errors q of some numbers, best, to those of others.
+func (q Quoted) plusDistance(others, best Quoted) Quoted {
 	add := func(errors, others, best []float64) (sums []float64) {
 		for i, e := range errors {
 			sums = append(sums, e+math.Abs(others[i]-best[i]))
 		}
 		return sums
 	}
-	errors.Outflow, errors.Probe = add(errors.Outflow, others.Outflow, best.Outflow), add(errors.Probe, others.Probe, best.Probe)
-	return errors
+	q.Outflow, q.Probe = add(q.Outflow, others.Outflow, best.Outflow), add(q.Probe, others.Probe, best.Probe)
+	return q
 }
 
-// excess returns the largest ratio of a finite outflow's error to a tolerance, and that of a probe's.
-func (errors Quoted) excess(tolerance float64, infinite []bool) (outflow, probe float64) {
-	for face, e := range errors.Outflow {
+// excess returns, of some errors, the largest ratio of a finite outflow's error to a tolerance, and that of a probe's.
+func (q Quoted) excess(tolerance float64, infinite []bool) (outflow, probe float64) {
+	for face, e := range q.Outflow {
 		if !infinite[face] && e > 0 {
-			outflow = max(outflow, e/(tolerance*errors.Inflow))
+			outflow = max(outflow, e/(tolerance*q.Inflow))
 		}
 	}
-	for _, e := range errors.Probe {
+	for _, e := range q.Probe {
 		if e > 0 {
-			probe = max(probe, e/(tolerance*errors.Range))
+			probe = max(probe, e/(tolerance*q.Range))
 		}
 	}
 	return outflow, probe

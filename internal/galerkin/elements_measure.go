@@ -39,7 +39,8 @@ func (r *ElementForm) Solution(x []float64) (*ElementSolution, error) {
 	s := &ElementSolution{U: r.grid.Network(u), Outflow: outflow, Doubt: r.doubt}
 	work := make([]float64, r.rules.Grid().Len())
 	s.Change = r.norms(floats.SubTo(r.guess, u, r.guess), work)
-	centred := append(r.guess[:0], u...)
+	centred := r.guess
+	copy(centred, u)
 	floats.AddConst(-r.nodes.Dot(u, nil), centred)
 	s.Size = r.norms(centred, work)
 	s.Tails = r.tails(centred, s.Size)

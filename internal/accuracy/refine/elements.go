@@ -174,11 +174,15 @@ func (s *grids) level(grid pieces.Grid, solution *galerkin.ElementSolution) accu
 		quoted.Range = units.U
 	}
 	quoted.Inflow = accuracy.TotalInflow(quoted.Outflow, s.steps.AtCorner, math.Pow(size.Energy*units.Energy(), 2)*volume/quoted.Range)
+	floor := precision*magnitude/size.Value + solution.Doubt
+	for _, layer := range s.run.Survey.Layers { // its faces are placed to rounding
+		floor += layer.Influence * precision / layer.Width
+	}
 	return accuracy.GridLevel{
 		Grid: grid, Norm: size.Energy, Energy: change.Energy / size.Energy, Tails: solution.Tails, Quoted: quoted,
 		Change: accuracy.Change{
 			Accuracy:  core.Accuracy{U: change.Value / size.Value, Grad: change.Gradient / size.Gradient},
-			Variation: solution.Size.Value, Floor: precision*magnitude/size.Value + solution.Doubt,
+			Variation: solution.Size.Value, Floor: floor,
 		},
 	}
 }

@@ -56,6 +56,7 @@ func OnLattices(ctx context.Context, run *core.Run) (core.Search, error) {
 	s.equation, s.forms = e, galerkin.Lattices{Equation: e, Basis: run.Basis, Unknowns: run.System.Unknowns(), Memory: run.Memory}
 	if e == nil {
 		s.forms, _ = core.As[latticeForms](run.System)
+		s.steps.AtCorner = make([]bool, len(run.Problem.Boundary))
 	} else if err := s.findSingularities(); err != nil {
 		return nil, err
 	}

@@ -20,6 +20,8 @@ func (n Network) withProfile(basis Basis) rbf.Network {
 // At returns the network's value and gradient at points of the unit box, in double precision.
 func (n Network) At(basis Basis, points Points) Jet {
 	switch _, separable := basis.(SeparableBasis); {
+	case n.Partition != nil:
+		return n.onFragments(points)
 	case n.Pieces != nil:
 		return n.polynomials().At(points)
 	case n.Lattice && separable:
@@ -37,6 +39,8 @@ func (n Network) OnGrid(basis Basis, grid Grid, entries ...int) Jet {
 		entries = []int{0, 1, 2, 3}[:1+n.Dim()]
 	}
 	switch _, separable := basis.(SeparableBasis); {
+	case n.Partition != nil:
+		return n.onFragments(grid.Points(0, grid.Len()))
 	case n.Pieces != nil && grid.Len() > 0:
 		return n.polynomials().OnGrid(grid, entries)
 	case !separable || grid.Len() == 0 || n.Len() == 0 || n.Dim() == 1:

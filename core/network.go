@@ -20,6 +20,9 @@ type Network struct {
 	Centres, Shapes [][]float64
 	Lattice         bool
 	Pieces          []Pieces // one for each axis, or nil
+	// Partition, if not nil, cuts the pieces into fragments. Pieces are then broken, Weights holds the values at the nodes of
+	// each fragment in turn, and the function is NaN where there is none.
+	Partition *Partition
 }
 
 // NewNetwork returns a scattered network of n RBFs whose parameters are all zero.

@@ -3,6 +3,7 @@ package core
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/pde/pde/internal/space/polynomial"
 )
@@ -44,6 +45,9 @@ func (n Network) validatePieces() error {
 		}
 		nodes *= float64(p.Size())
 	}
+	if n.Partition != nil {
+		nodes = float64(n.Partition.Fragments()) * math.Pow(float64(n.Pieces[0].Degree+1), float64(n.Dim()))
+	}
 	if nodes != float64(n.Len()) {
 		return fmt.Errorf("%d values do not fit the %.0f nodes of the pieces", n.Len(), nodes)
 	}
@@ -56,4 +60,8 @@ func (n Network) polynomials() polynomial.Function {
 		f.Axes = append(f.Axes, polynomial.Axis(p))
 	}
 	return f
+}
+
+func (n Network) onFragments(points Points) Jet {
+	return n.polynomials().OnFragments(points, n.Partition.Locate)
 }

@@ -2,12 +2,23 @@ package core
 
 import "slices"
 
-// Problem is a boundary value problem on a box. It holds no solution, so that no solver can see one.
+// Problem is a boundary value problem on a box, or on a part of one. It holds no solution, so that no solver can see one.
 type Problem struct {
 	Domain   Box
 	Equation map[string]Coefficient // the fields that the formulation declares, such as "a" and "f"
 	Boundary []Condition            // one for each [Face]
 	Probes   []Probe
+
+	// Inside, if not nil, is not 0 on the part of the box that is the domain. Other fields need be valid only there.
+	Inside Field
+	// Parts take their points of the boundary from the faces and from Rest.
+	Parts []Part
+	// Rest is the condition on the boundary that lies on no face and in no part. Its Value is nil if there is none, as may
+	// be that of a face which the domain does not touch.
+	Rest    Condition
+	Sources []Source
+	// Axisymmetric makes x the radius of a body of revolution, in 1D and 2D. The axis needs no condition.
+	Axisymmetric bool
 }
 
 // Coefficient is a scalar field (one entry), a diagonal tensor (one entry an axis) or a full symmetric tensor

@@ -6,6 +6,8 @@ type Solution struct {
 	Basis    Basis
 	Names    []string  // of the unknowns, such as "u", "p_x", "p_y"
 	Networks []Network // one for each name; the first is u
+	// Shape, if not nil, tells the domain from the rest of the box.
+	Shape *Partition
 }
 
 // Parameters returns the count of numbers in all networks.

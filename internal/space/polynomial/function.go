@@ -1,6 +1,7 @@
 package polynomial
 
 import (
+	"math"
 	"slices"
 	"sort"
 
@@ -41,7 +42,11 @@ func (a Axis) PieceAt(x float64) int {
 
 // row sets the values and the slopes at x of the polynomials of its piece, and returns the first node of that.
 func (a Axis) row(x float64, values, slopes []float64) (first int) {
-	piece, l := a.PieceAt(x), Lobatto(a.Degree)
+	return a.rowOn(a.PieceAt(x), x, values, slopes)
+}
+
+func (a Axis) rowOn(piece int, x float64, values, slopes []float64) (first int) {
+	l := Lobatto(a.Degree)
 	l.setValues((x-a.Edges[piece])/a.Width(piece), values)
 	if slopes != nil {
 		l.setSlopes(values, 1/a.Width(piece), slopes)
@@ -129,5 +134,39 @@ func (f Function) OnGrid(grid [][]float64, entries []int) [][]float64 {
 	for i := range jet[0] {
 		jet[0][i] += f.Offset
 	}
+	return jet
+}
+
+// OnFragments is At for a function that has the values of one polynomial after another. locate returns the piece along each
+// axis and the polynomial of a point, or a negative one where the function is NaN.
+func (f Function) OnFragments(points [][]float64, locate func(x [maxDim]float64) (place [maxDim]int, fragment int)) [][]float64 {
+	const chunk = 4096
+	jet := make([][]float64, 1+len(points))
+	for d := range jet {
+		jet[d] = make([]float64, len(points[0]))
+	}
+	parallel.For(len(points[0]), chunk, func(lo, hi int) {
+		values, slopes, stride := [maxDim][]float64{1: {1}, 2: {1}}, [maxDim][]float64{1: {0}, 2: {0}}, [maxDim + 1]int{1}
+		for k, a := range f.Axes {
+			values[k], slopes[k], stride[k+1] = make([]float64, a.Degree+1), make([]float64, a.Degree+1), stride[k]*(a.Degree+1)
+		}
+		for i := lo; i < hi; i++ {
+			var x [maxDim]float64
+			for k := range points {
+				x[k] = points[k][i]
+			}
+			sums := [...]float64{math.NaN(), math.NaN(), math.NaN(), math.NaN()}
+			if place, fragment := locate(x); fragment >= 0 {
+				for k, a := range f.Axes {
+					a.rowOn(place[k], x[k], values[k], slopes[k])
+				}
+				sums = contract(f.Values[fragment*stride[len(points)]:], stride, values, slopes)
+			}
+			for d := range jet {
+				jet[d][i] = sums[d]
+			}
+			jet[0][i] += f.Offset
+		}
+	})
 	return jet
 }

@@ -1,7 +1,17 @@
 // Package frontal factorises a sum of dense blocks that lie on the pieces of a tensor grid, by nested dissection.
+//
+// The box of pieces is halved again and again. Each box has a front: a dense matrix on the unknowns that are eliminated in it,
+// being the smallest box to hold all their pieces, and on its border, the unknowns that it shares with other boxes. What
+// elimination leaves on the border, the update, is added to the front of the next larger box.
 package frontal
 
-import "context"
+import (
+	"context"
+	"sync"
+
+	"github.com/pde/pde/internal/support/machine"
+	"github.com/pde/pde/internal/support/parallel"
+)
 
 // Problem is a symmetric positive semidefinite matrix, as a sum of one block for each piece.
 type Problem struct {
@@ -9,18 +19,37 @@ type Problem struct {
 	Size  int   // of the matrix
 	// Unknowns holds the distinct rows of each piece's block. It is empty for a void piece.
 	Unknowns [][]int32
-	// Block fills in a piece's block, which comes zeroed, whole and row by row. It is called once for each piece, concurrently.
+	// Block fills in a piece's block, which comes zeroed, whole and row by row. It is called once for each piece that is not
+	// void, concurrently.
 	Block func(piece int, matrix []float64)
 }
 
 // Factor is a Cholesky factorisation.
-type Factor struct{}
+type Factor struct {
+	*tree
+	values []float64 // the fronts' rows of U
+
+	solving sync.Mutex
+	vectors []float64 // Solve's, one for each front
+}
 
 // Cost returns the most bytes that Factorise would hold at once, and its floating-point operations. It does not call Block.
-func (p Problem) Cost() (bytes, operations float64) { panic("unwritten") }
+func (p Problem) Cost() (bytes, operations float64) {
+	t := p.dissect()
+	s := t.plan(parallel.Threads())
+	const perFront = 200 // bytes of bookkeeping
+	floats := s.factor + s.updates + s.vectors + s.workers*s.scratch
+	return float64(8*floats + 4*(s.vectors+len(t.order)) + perFront*len(t.fronts)), t.operations()
+}
 
-// Factorise factorises the matrix.
-func (p Problem) Factorise(ctx context.Context) (*Factor, error) { panic("unwritten") }
-
-// Solve sets z = A⁻¹r. An unknown that no block has gets 0.
-func (f *Factor) Solve(r, z []float64) { panic("unwritten") }
+// Factorise factorises the matrix, with about 1e-14 of its diagonal added. No pivot makes it fail, so the factor is positive
+// definite even if the matrix is singular. A block that is not finite is an error.
+func (p Problem) Factorise(ctx context.Context) (*Factor, error) {
+	t := p.dissect()
+	s := t.plan(parallel.Threads())
+	f := &Factor{tree: t, values: machine.LargeFloats(s.factor), vectors: machine.LargeFloats(s.vectors)}
+	if err := f.eliminateAll(ctx, p, s); err != nil {
+		return nil, err
+	}
+	return f, nil
+}

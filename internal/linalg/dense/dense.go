@@ -4,21 +4,11 @@ package dense
 
 import "github.com/pde/pde/internal/linalg/simd"
 
-const (
-	leastShift  = 1e-14
-	shiftPerRow = 2e-16 // twice what was enough for polynomials of degree 7 on slivers of a cube
-)
-
-// Shift returns the share of its diagonal to add to a dense matrix of n rows before factorising it. It outweighs the errors of
-// rounding, which the factor of a nearly singular matrix would otherwise amplify without bound, even if every pivot looks sound.
-func Shift(n int) float64 { return max(leastShift, shiftPerRow*float64(n)) }
-
 // Cholesky overwrites an n × n matrix A, of which it reads the lower triangle, with a lower triangular L such that LLᵀ ≈ A.
-// It adds the [Shift] and never fails: L is regular even if A is singular.
+// It never fails: L is regular even if A is singular. See [Strip.Eliminate].
 func Cholesky(n int, a []float64) {
 	diagonal := make([]float64, n)
 	for i := range n {
-		a[i*n+i] *= 1 + Shift(n)
 		diagonal[i] = a[i*n+i]
 		for j := i; j < n; j++ {
 			a[i*n+j] = -a[j*n+i]

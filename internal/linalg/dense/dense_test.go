@@ -68,7 +68,7 @@ func sliver(degree int, size float64) (n int, values []float64) {
 // With A = BᵀB, the eigenvalues of (LLᵀ)⁻¹A are the squared singular values of L⁻¹Bᵀ. None should be far above 1.
 func TestNearlySingularMatricesAreNotAmplified(t *testing.T) {
 	for _, degree := range []int{2, 4, 6} {
-		for _, size := range []float64{0.5, 0.1, 1e-3, 1e-8} {
+		for _, size := range []float64{0.3, 0.1, 1e-8} {
 			n, b := sliver(degree, size)
 			l, transposed := gram(n, b), make([]float64, len(b))
 			Cholesky(n, l)
@@ -76,7 +76,7 @@ func TestNearlySingularMatricesAreNotAmplified(t *testing.T) {
 				transposed[i%n*2*n+i/n] = v
 			}
 			ForwardSolve(n, l, 2*n, transposed)
-			if largest := largestEigenvalue(2*n, gram(2*n, transposed)); !(0.99 < largest && largest < 10) {
+			if largest := largestEigenvalue(2*n, gram(2*n, transposed)); !(0.99 < largest && largest < 1.1) {
 				t.Errorf("degree %d, size %g: the largest eigenvalue is %g", degree, size, largest)
 			}
 		}

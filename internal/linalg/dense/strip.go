@@ -9,8 +9,11 @@ import (
 const (
 	// group is the rows that are substituted one by one, after a product has dealt with all others: the height of simd's tiles.
 	group = 8
-	// leastPivot is the share of its diagonal entry below which a pivot is noise: rounding has eaten most of the [Shift].
-	leastPivot = leastShift / 4
+	// shift is the share of its diagonal that is added to a matrix. It outweighs the errors of rounding, which the factor of a
+	// nearly singular matrix would otherwise amplify, even while every pivot looks sound.
+	shift = 1e-14
+	// leastPivot is the share of its diagonal entry below which a pivot is noise, being more shift than matrix.
+	leastPivot = 2 * shift
 )
 
 // Strip is some consecutive rows of the upper triangle of a symmetric matrix A, from the first one's diagonal entry to the
@@ -23,8 +26,9 @@ type Strip struct {
 
 // Eliminate turns the first columns of the strip, at least as many as it has rows, into those of U.
 //
-// diagonal holds the rows' diagonal entries from before any elimination. A pivot that is noise is replaced by that entry, and
-// its row is uncoupled from later ones. On return diagonal holds what [Strip.Extend] needs: 1/Uᵢᵢ, or 0 for such a row.
+// diagonal holds the rows' diagonal entries from before any elimination, and 1e-14 of each is added to its pivot. A pivot
+// that was less than that is replaced by the whole entry, and its row is uncoupled from later ones, which in effect holds
+// its unknown at 0. On return diagonal holds what [Strip.Extend] needs: 1/Uᵢᵢ, or 0 for such a row.
 func (s Strip) Eliminate(columns int, diagonal []float64) {
 	u, w := s.Values, s.Width
 	for top := 0; top < s.Rows; top += group {
@@ -43,6 +47,7 @@ func (s Strip) Eliminate(columns int, diagonal []float64) {
 
 // guardedRoot returns Uᵢᵢ, and the factor for the rest of its row.
 func guardedRoot(pivot, original float64) (root, scale float64) {
+	pivot += shift * original
 	switch {
 	case original <= 0:
 		return 1, 0

@@ -105,7 +105,7 @@ func (w *worker) row(f *front, i int) (values []float64, start int) {
 	return s.Values[(i-start)*s.Width:][:s.Width], start
 }
 
-// addBlock fills a leaf's front with its piece's block, shifted and negated.
+// addBlock fills a leaf's front with its piece's block, negated.
 func (w *worker) addBlock(f *front) error {
 	n := f.size()
 	block := w.scratch[:n*n]
@@ -129,7 +129,6 @@ func (w *worker) addBlock(f *front) error {
 		for j, other := range w.sorted[i:] {
 			target[j] = -source[int32(other)]
 		}
-		target[0] *= 1 + dense.Shift(n)
 		w.diagonal[i] = -target[0]
 	}
 	return nil

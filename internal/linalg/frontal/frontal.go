@@ -42,7 +42,7 @@ func (p Problem) Cost() (bytes, operations float64) {
 	return float64(8*floats + 4*(s.vectors+len(t.order)) + perFront*len(t.fronts)), t.operations()
 }
 
-// Factorise factorises the matrix, with about 1e-14 of its diagonal added. No pivot makes it fail, so the factor is positive
+// Factorise factorises the matrix, with 1e-14 of its diagonal added. No pivot makes it fail, so the factor is positive
 // definite even if the matrix is singular. A block that is not finite is an error.
 func (p Problem) Factorise(ctx context.Context) (*Factor, error) {
 	t := p.dissect()

@@ -126,3 +126,9 @@ func inverse(block [][]float64) [][]float64 {
 	}
 	return slices.Collect(slices.Chunk(m.RawMatrix().Data, len(block)))
 }
+
+// FiniteVolumes returns the blocks of [Axis.CellIntegrals] and [Axis.LinkConductances] for a piece of width 1.
+func FiniteVolumes(degree, points int) (cellShares, linkShares [][]float64) {
+	a := &Axis{lobatto: polynomial.Lobatto(degree), gauss: polynomial.Gauss(points)}
+	return shares(cells(a.lobatto.Weights), a.gauss.Weights), append(a.conductances(a.lobatto.Nodes), make([]float64, points))
+}

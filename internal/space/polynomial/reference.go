@@ -136,3 +136,11 @@ func (l *Lagrange) setSlopes(values []float64, factor float64, slopes []float64)
 		}
 	}
 }
+
+// Set is Values and Slopes without allocation. slopes may be nil.
+func (l *Lagrange) Set(t float64, values, slopes []float64) {
+	l.setValues(t, values)
+	if slopes != nil {
+		l.setSlopes(values, 1, slopes)
+	}
+}

@@ -35,6 +35,7 @@ type Singularities struct {
 // Errors are the estimated errors of a level. Those of its quoted numbers are absolute.
 type Errors struct {
 	core.Accuracy
+	Energy float64 // relative, in the energy norm
 	Quoted
 }
 
@@ -197,6 +198,8 @@ func (l GridLevels) Estimate(kind Singularities) (coarse, fine Errors) {
 	coarse.Grad = gridSafety * last.Change.Grad / math.Sqrt(1-q.gradient)
 	fine.U, fine.Grad = extrapolationMargin*q.u*coarse.U, math.Sqrt(q.gradient)*coarse.Grad
 	coarse.U, fine.U = math.Hypot(coarse.U, last.Change.Floor), math.Hypot(fine.U, last.Change.Floor)
+	coarse.Energy = gridSafety * math.Hypot(last.Energy, last.Change.Floor) / math.Sqrt(1-q.energy)
+	fine.Energy = math.Sqrt(q.energy) * coarse.Energy
 	var quoted []Quoted
 	for _, level := range l[max(0, len(l)-FewestLevels):] {
 		quoted = append(quoted, level.Quoted)

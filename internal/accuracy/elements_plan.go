@@ -8,7 +8,6 @@ import (
 
 	"github.com/pde/pde/internal/space"
 	"github.com/pde/pde/internal/space/pieces"
-	"github.com/pde/pde/internal/space/polynomial"
 )
 
 // Each level raises the degree, so that every part of the error shows in its change. Where the tails are large it also cuts:
@@ -27,10 +26,6 @@ const (
 	smoothGain, firstSmoothGain = 50, 8
 	// Where the tails on the planes are singularLead times the others, the degree rises by one and not by two.
 	singularLead = 10
-	// highestDegree leaves room for the flux, which has one more.
-	highestDegree = polynomial.MostDegree - 2
-	// A grid of cheapNodes takes a tenth or two of a second.
-	cheapNodes = 1.2e5
 )
 
 // mostGrowth of the nodes in a step keeps the last level from overshooting far.
@@ -53,7 +48,7 @@ func (r GridRefinement) Next(levels GridLevels) pieces.Grid {
 		return r.first()
 	}
 	last := levels.at(-1).Grid
-	mostNodes := max(cheapNodes, mostGrowth[len(last.Edges)-1]*last.Nodes())
+	mostNodes := max(r.CheapNodes, mostGrowth[len(last.Edges)-1]*last.Nodes())
 	choices := r.choices(levels)
 	for _, grid := range choices {
 		if grid.Nodes() <= mostNodes && r.Bytes(grid) <= r.Memory {
@@ -68,15 +63,15 @@ func (r GridRefinement) choices(levels GridLevels) (grids []pieces.Grid) {
 	last := levels.at(-1)
 	degree, tails := last.Grid.Degree, last.significance(r.Steps.Any)
 	add := func(edges space.Subdivisions, rise int) {
-		grids = append(grids, pieces.Grid{Edges: edges, Degree: min(degree+rise, highestDegree)})
+		grids = append(grids, pieces.Grid{Edges: edges, Degree: min(degree+rise, r.HighestDegree)})
 	}
-	if r.Survey.Curved { // the error lies along the curves, and only shorter pieces lessen it
+	if r.Curved { // the error lies along the curves, and only shorter pieces lessen it
 		add(r.cut(last.Grid, tails, cuts{layers: 1, halve: true, everywhere: true}), 2-min(degree, 2))
 		return grids
 	}
 	if r.worthCutting(levels) {
 		onPlanes, between := r.largestTails(last.Grid, tails)
-		rise, halve := 2, degree >= highestDegree/2 || degree > 4 && levels.tailGain() < halvedWithin/3
+		rise, halve := 2, degree >= r.HighestDegree/2 || degree > 4 && levels.tailGain() < halvedWithin/3
 		if onPlanes > singularLead*between && (degree > 2 || len(last.Grid.Edges) == 3) {
 			rise = 1
 		}
@@ -85,7 +80,7 @@ func (r GridRefinement) choices(levels GridLevels) (grids []pieces.Grid) {
 		}
 		add(r.cut(last.Grid, tails, cuts{layers: 1}), 1)
 	}
-	for rise := r.riseWanted(levels); rise > 0 && degree < highestDegree; rise-- {
+	for rise := r.riseWanted(levels); rise > 0 && degree < r.HighestDegree; rise-- {
 		add(last.Grid.Edges, rise)
 	}
 	return grids
@@ -98,12 +93,12 @@ func (r GridRefinement) worthCutting(levels GridLevels) bool {
 	last := levels.at(-1).Grid
 	planes := pieces.Grid{Edges: r.Layout.Planes}
 	switch {
-	case last.Degree >= highestDegree:
+	case last.Degree >= r.HighestDegree:
 		return true
 	case len(last.Edges) > 1 && planes.Points(gradedNodes, 0) > mostGradedNodes || last.Degree < 2:
 		return false
 	case len(levels) == 1:
-		return len(last.Edges) > 1 && (hasCorners(r.Survey) || r.Steps.Any)
+		return len(last.Edges) > 1 && (r.Corners || r.Steps.Any)
 	}
 	before := levels.at(-2).Grid
 	return !slices.Equal(last.Shape(), before.Shape()) || levels.tailGain() < firstSmoothGain || before.Degree > 2 && levels.tailGain() < smoothGain
@@ -115,7 +110,7 @@ func (r GridRefinement) riseWanted(levels GridLevels) int {
 	const leastFactor, mostFactor, aim, slack = 1.2, 1.5, 0.85, 0.15
 	degree := float64(levels.at(-1).Grid.Degree)
 	least := 2
-	if len(r.Layout.Edges) == 3 && levels.at(-1).Grid.Nodes() > cheapNodes { // two would cost too much
+	if len(r.Layout.Edges) == 3 && levels.at(-1).Grid.Nodes() > r.CheapNodes { // two would cost too much
 		least = 1
 	}
 	if len(levels) < FewestLevels || levels.tailGain() >= smoothGain {

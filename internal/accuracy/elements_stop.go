@@ -9,6 +9,7 @@ import (
 	"github.com/pde/pde/internal/accuracy/layout"
 	"github.com/pde/pde/internal/galerkin/equation"
 	"github.com/pde/pde/internal/space/pieces"
+	"github.com/pde/pde/internal/space/polynomial"
 	"github.com/pde/pde/internal/support/number"
 )
 
@@ -21,12 +22,25 @@ type GridRefinement struct {
 	Target core.Accuracy
 	Memory float64 // the most bytes to take
 	Bytes  func(pieces.Grid) float64
+	Limits
+
+	Corners bool // the data have some, at which u may be singular
+	Curved  bool // the coefficient jumps across curves that the space does not follow
 }
+
+// Limits are those of a space.
+type Limits struct {
+	HighestDegree int
+	CheapNodes    float64 // a grid of so many takes a tenth or two of a second
+}
+
+// WholeLimits are those of whole pieces. The degree leaves room for the flux, which has one more.
+var WholeLimits = Limits{HighestDegree: polynomial.MostDegree - 2, CheapNodes: 1.2e5}
 
 func (r GridRefinement) singularities() Singularities {
 	const manyBoxes = 24
 	boxes := pieces.Grid{Edges: r.Layout.Planes}.Points(1, 0)
-	return Singularities{Steps: r.Steps.Any, Curved: r.Survey.Curved, ManyCorners: hasCorners(r.Survey) && boxes > manyBoxes}
+	return Singularities{Steps: r.Steps.Any, Curved: r.Curved, ManyCorners: r.Corners && boxes > manyBoxes}
 }
 
 // GridVerdict is what some grids show.
@@ -55,15 +69,15 @@ func (r GridRefinement) Assess(levels GridLevels) GridVerdict {
 func (r GridRefinement) worthSharpening(levels GridLevels) bool {
 	const slowShare = 0.6
 	return len(levels) == FewestLevels && levels.shares(r.singularities()).u > slowShare &&
-		r.Next(levels).Nodes() <= cheapNodes && r.Bytes(r.Next(levels)) <= r.Memory
+		r.Next(levels).Nodes() <= r.CheapNodes && r.Bytes(r.Next(levels)) <= r.Memory
 }
 
 // mayExtrapolate reports whether measuring the finest level's error would cost too much. Extrapolation is fair where the
 // error falls slowly. Where it falls fast it may be far too high, and a further level is worth a few seconds.
 func (r GridRefinement) mayExtrapolate(levels GridLevels) bool {
-	const slowShare, dearNodes = 0.3, 6e5
+	const slowShare, dear = 0.3, 5
 	nodes := levels.at(-1).Grid.Nodes()
-	return nodes > dearNodes || nodes > cheapNodes && levels.shares(r.singularities()).energy > slowShare || r.Bytes(r.Next(levels)) > r.Memory
+	return nodes > dear*r.CheapNodes || nodes > r.CheapNodes && levels.shares(r.singularities()).energy > slowShare || r.Bytes(r.Next(levels)) > r.Memory
 }
 
 // excess returns the largest ratio of an error to what is allowed: of u, its gradient, an outflow or a probe.
@@ -134,8 +148,8 @@ func (r GridRefinement) atFloor(levels GridLevels) bool {
 
 // hopeless reports whether, once a grid takes seconds, even a hopeful rate leads far beyond the memory.
 func (r GridRefinement) hopeless(levels GridLevels, excess float64) bool {
-	const slowNodes, hope, farBeyond = 1e6, 1.5, 8
+	const slow, hope, farBeyond = 8, 1.5, 8
 	last := levels.at(-1).Grid
 	gain, growth := -math.Log(levels.shares(r.singularities()).u), last.Nodes()/levels.at(-2).Grid.Nodes()
-	return last.Nodes() > slowNodes && r.Bytes(last)*math.Pow(growth, math.Log(excess)/(hope*gain)) > farBeyond*r.Memory
+	return last.Nodes() > slow*r.CheapNodes && r.Bytes(last)*math.Pow(growth, math.Log(excess)/(hope*gain)) > farBeyond*r.Memory
 }

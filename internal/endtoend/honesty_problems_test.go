@@ -22,6 +22,9 @@ type known struct {
 	infinite []int // the faces whose outflows are
 	// hard says that the lattice may fall short. Elements may only where the data jump across a curve.
 	hard, curved bool
+
+	shape    bool               // only elements is asked
+	outflows map[string]float64 // of a shape: those that are known
 }
 
 // wave is amplitude·sin(k·x + phase).
@@ -202,7 +205,7 @@ func traps() []known {
 	constant := func(c float64) func([]float64) (float64, [core.MaxDim]float64) {
 		return func([]float64) (float64, [core.MaxDim]float64) { return c, [core.MaxDim]float64{} }
 	}
-	harmonic := func(x []float64) (float64, [core.MaxDim]float64) {
+	offset := func(x []float64) (float64, [core.MaxDim]float64) {
 		sin, cos := math.Sincos(x[1])
 		return 2e7 + math.Exp(x[0])*sin, [...]float64{math.Exp(x[0]) * sin, math.Exp(x[0]) * cos, 0}
 	}
@@ -227,7 +230,7 @@ func traps() []known {
 		in1D("narrow source", 1e-5, one, func(x []float64) float64 { return math.Exp(-math.Pow((x[0]-0.377)/2e-4, 2)) }),
 		in1D("source with a jump", 1e-6, one, func(x []float64) float64 { return math.Floor(x[0] + 0.613) }),
 		{name: "small a on a long box", tol: 1e-6, problem: withDirichlet(core.Box{Min: []float64{0}, Max: []float64{300}}, core.Constant(1e-13), core.Constant(1), zero)},
-		{name: "large boundary value", tol: 1e-6, truth: harmonic, problem: withDirichlet(square, core.Constant(1), zero, value(harmonic))},
+		{name: "large boundary value", tol: 1e-6, truth: offset, problem: withDirichlet(square, core.Constant(1), zero, value(offset))},
 		{name: "narrow source in 2D", tol: 1e-4, truth: bump, problem: withDirichlet(square, core.Constant(1), core.Func(func(x []float64) float64 {
 			u, _ := bump(x)
 			return 4 * u / (w * w) * (1 + math.Log(u+1e-300))
@@ -270,6 +273,13 @@ func knownProblems(seed uint64) []known {
 	for i := range list {
 		list[i].addProbes(random)
 	}
+	add(2, 1e-7, func() known { return ring(random) })
+	add(2, 1e-5, func() known { return hard(notch(random)) })
+	add(2, 1e-6, func() known { return hard(seal(random)) })
+	add(2, 1e-6, func() known { return hard(coated(random)) })
+	add(1, 1e-5, func() known { return hard(pumped(random)) })
+	add(1, 1e-7, func() known { return hollow(random, 2) })
+	add(1, 1e-3, func() known { return hollow(random, 3) })
 	return list
 }
 

@@ -39,6 +39,9 @@ func testHonesty(t *testing.T, method string) {
 	}
 	for seed := *honestySeed; seed < *honestySeed+*honestyRounds; seed++ {
 		for i, k := range knownProblems(seed) {
+			if k.shape && method != "elements" {
+				continue
+			}
 			t.Run(fmt.Sprintf("%d.%d %s", seed, i, k.name), func(t *testing.T) {
 				t.Parallel()
 				options := pde.Options{Settings: map[string]string{"method": method, "tol": strconv.FormatFloat(k.tol, 'g', -1, 64)}}
@@ -115,6 +118,20 @@ func (v comparison) checkQuoted(r pde.Report, toTolerance bool) {
 			v.t.Errorf("%s is %v, not %v: off by %.2g of %.3g, with the estimate %.2g", name, got, want, off/size, size, *estimate/size)
 		}
 	}
+	if v.shape {
+		for name, want := range v.outflows {
+			check("the outflow through "+name, r.Outflow[name], want, r.OutflowEstimate[name], math.Abs(want))
+		}
+	} else {
+		v.checkFaces(r, check)
+	}
+	for i, want := range v.truth(v.problem.ProbePoints())[0] {
+		name := v.problem.Probes[i].Name
+		check("the probe "+name, r.Probe[name], want, r.ProbeEstimate[name], max(r.Range.Max-r.Range.Min, 1e-3*math.Abs(want), 1e-300))
+	}
+}
+
+func (v comparison) checkFaces(r pde.Report, check func(name string, got, want float64, estimate *float64, size float64)) {
 	outflows, inflow := make([]float64, len(v.problem.Boundary)), 0.0
 	for face := range outflows {
 		if !slices.Contains(v.infinite, face) {
@@ -137,9 +154,5 @@ func (v comparison) checkQuoted(r pde.Report, toTolerance bool) {
 		} else if estimate != nil {
 			check("the outflow at "+name, r.Outflow[name], want, estimate, inflow)
 		}
-	}
-	for i, want := range v.truth(v.problem.ProbePoints())[0] {
-		name := v.problem.Probes[i].Name
-		check("the probe "+name, r.Probe[name], want, r.ProbeEstimate[name], max(r.Range.Max-r.Range.Min, 1e-3*math.Abs(want), 1e-300))
 	}
 }

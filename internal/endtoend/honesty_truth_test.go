@@ -64,7 +64,7 @@ func (v comparison) sample(name string, x core.Points) []float64 {
 
 // samples returns evenly spread points, or Gauss's on the pieces of a solution that has any, with their weights.
 func samples(s *core.Solution) (core.Points, []float64) {
-	if pieces := s.Networks[0].Pieces; pieces != nil {
+	if pieces := s.Networks[0].Pieces; pieces != nil && s.Networks[0].Partition == nil {
 		var rules space.Rules
 		for _, p := range pieces {
 			rules = append(rules, space.Subdivision(p.Edges).Split([...]int{5, 1, 1}[len(pieces)-1]).Gauss(p.Degree+3))
@@ -82,9 +82,34 @@ func samples(s *core.Solution) (core.Points, []float64) {
 	return s.Domain.FromUnit(unit), slices.Repeat([]float64{1 / float64(unit.Len())}, unit.Len())
 }
 
+// within keeps the samples that lie in the domain, and weighs those of a body of revolution.
+func (v comparison) within(x core.Points, weights []float64) (kept core.Points, keptWeights []float64) {
+	if v.problem.Inside == nil {
+		return x, weights
+	}
+	inside, err := core.Sample(v.problem.Inside, x)
+	if err != nil {
+		v.t.Fatal(err)
+	}
+	kept = make(core.Points, len(x))
+	for i, w := range weights {
+		if inside[i] == 0 {
+			continue
+		}
+		if v.problem.Axisymmetric {
+			w *= x[0][i]
+		}
+		for k := range x {
+			kept[k] = append(kept[k], x[k][i])
+		}
+		keptWeights = append(keptWeights, w)
+	}
+	return kept, keptWeights
+}
+
 // errors measures a solution. They are absolute if the truth is constant.
 func (v comparison) errors(s *core.Solution) (errors core.Accuracy, energy float64) {
-	x, weights := samples(s)
+	x, weights := v.within(samples(s))
 	got, want, a, c := s.At(0, x), v.truth(x), v.sample("a", x), v.sample("c", x)
 	floats.Sub(got[0], want[0])
 	centred := slices.Clone(want[0])

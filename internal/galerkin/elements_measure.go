@@ -26,6 +26,11 @@ type ElementSolution struct {
 	Outflow []float64
 	Tails   pieces.Tails
 	Doubt   float64 // the relative error that sampling leaves in data with curved jumps
+
+	Least, Greatest float64 // about the range of the scaled u
+	Iterations      int
+	Infinite        []bool // the outflows that the solve has shown to be so; it may be nil
+	FloatingBodies  int    // of a shape
 }
 
 // Solution measures u, corrected by x. The form cannot be solved again.
@@ -36,7 +41,7 @@ func (r *ElementForm) Solution(x []float64) (*ElementSolution, error) {
 		return nil, err
 	}
 	u := r.values(x)
-	s := &ElementSolution{U: r.grid.Network(u), Outflow: outflow, Doubt: r.doubt}
+	s := &ElementSolution{U: r.grid.Network(u), Outflow: outflow, Doubt: r.doubt, Least: floats.Min(u), Greatest: floats.Max(u)}
 	work := make([]float64, r.rules.Grid().Len())
 	s.Change = r.norms(floats.SubTo(r.guess, u, r.guess), work)
 	centred := r.guess

@@ -71,6 +71,9 @@ type scan struct {
 	widest float64
 }
 
+// Only lines that lie wholly in the domain count, so on a shape shorter ones are looked at too.
+const widestInShape = 1.0 / 16
+
 // By dimension. The features of a formula are known, while other fields are scanned as closely as the survey probes them: for
 // spots on many lines, and for layers on a few.
 var (
@@ -78,7 +81,9 @@ var (
 	sampledScans = [core.MaxDim][]scan{{{1, 1.0 / 16384}}, {{512, 1.0 / 32}, {12, 1.0 / 1024}}, {{64, 1.0 / 4}, {5, 1.0 / 1024}}}
 )
 
-func (l *Layout) followData(ctx context.Context, e *equation.Equation, w Wishes) error {
+// FollowData halves the pieces on which the data vary too much.
+func (l *Layout) FollowData(ctx context.Context) error {
+	e, w := l.equation, l.wishes
 	fields, tolerance, scans := subjects(e), fineSlack*w.Target.U, formulaScans[e.Dim()-1]
 	if w.Target.Grad > 0 {
 		tolerance = min(tolerance, w.Target.Grad)
@@ -89,12 +94,15 @@ func (l *Layout) followData(ctx context.Context, e *equation.Equation, w Wishes)
 	for k := range l.Edges {
 		f := follower{Equation: e, fields: fields, axis: k, shortest: l.Shortest[k], fineShare: min(max(tolerance, leastShare), mostShare)}
 		for _, feature := range e.Survey.Features {
-			if feature.Jump {
+			if feature.Jump && feature.Key != "domain.inside" {
 				f.skipped = append(f.skipped, pieces.Extent(e.Domain, feature.Box)[k])
 			}
 		}
 		for _, s := range scans {
 			f.lines = lines(e, s.lines)
+			if e.Problem.Inside != nil {
+				s.widest = min(s.widest, widestInShape)
+			}
 			cuts, err := f.halve(ctx, l.Edges[k], s.widest, w.MostPieces)
 			if err != nil {
 				return err
@@ -211,24 +219,44 @@ func (f follower) test(s *subject, open []*interval, failed []bool) error {
 	if err != nil {
 		return err
 	}
-	s.measure(values)
+	inside, err := f.inside(grid)
+	if err != nil {
+		return err
+	}
+	s.measure(values, inside)
 	stride, line := grid[:f.axis].Len(), make([]float64, samplesAPiece)
 	for run := range len(values) / (stride * samplesAPiece) {
 		for i := 0; i < stride && !failed[run%len(open)]; i++ {
+			within := true
 			for q := range line {
-				line[q] = values[(run*samplesAPiece+q)*stride+i]
+				n := (run*samplesAPiece+q)*stride + i
+				line[q], within = values[n], within && (inside == nil || inside[n] != 0)
 			}
 			rough, fine := remainders(line)
-			failed[run%len(open)] = rough > roughShare*s.size || fine > f.fineShare*s.size
+			failed[run%len(open)] = within && (rough > roughShare*s.size || fine > f.fineShare*s.size)
 		}
 	}
 	return nil
 }
 
+// inside returns the field of the domain on a grid, or nil if that is the whole box.
+func (f follower) inside(grid core.Grid) ([]float64, error) {
+	if f.Problem.Inside == nil {
+		return nil, nil
+	}
+	return core.SampleGrid(f.Problem.Inside, f.Domain.FromUnit(grid))
+}
+
 // measure updates the subject's size, and takes the logarithm of a positive one.
-func (s *subject) measure(values []float64) {
+func (s *subject) measure(values, inside []float64) {
 	const rounding = 1e-7 // a smaller variation is not followed
-	most := floats.Norm(values, math.Inf(1))
+	least, greatest := math.Inf(1), math.Inf(-1)
+	for i, v := range values {
+		if inside == nil || inside[i] != 0 {
+			least, greatest = min(least, v), max(greatest, v)
+		}
+	}
+	most := max(-least, greatest)
 	switch {
 	case s.positive:
 		s.size = 1
@@ -236,7 +264,7 @@ func (s *subject) measure(values []float64) {
 			values[i] = math.Log(v)
 		}
 	case s.face >= 0: // a constant offset, which changes nothing, may dwarf the rest
-		s.size = max(s.size, floats.Max(values)-floats.Min(values), rounding*most)
+		s.size = max(s.size, greatest-least, rounding*most)
 	default:
 		s.size = max(s.size, most)
 	}

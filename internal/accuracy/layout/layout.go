@@ -4,7 +4,6 @@ package layout
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
@@ -21,6 +20,9 @@ type Layout struct {
 	Planes space.Subdivisions
 	// Shortest is the least width of a piece along each axis that rounding allows.
 	Shortest []float64
+
+	equation *equation.Equation
+	wishes   Wishes
 }
 
 // Wishes are what the user asks of a layout.
@@ -29,14 +31,17 @@ type Wishes struct {
 	Scale  float64 // a finest length that the user names; 0 if none
 	// MostPieces ends the cutting of an axis. The caller then finds that it cannot afford the layout.
 	MostPieces int
+	// CutsCurves says that the space follows curved jumps through its pieces, and Shortest that it needs longer ones than others.
+	CutsCurves bool
+	Shortest   float64
 }
 
 // shortestPiece leaves the Gauss points of the highest degree a hundred roundings from its ends.
 const shortestPiece = 1e-11
 
-// New lays out the pieces for an equation.
-func New(ctx context.Context, e *equation.Equation, w Wishes) (*Layout, error) {
-	l := &Layout{}
+// Around cuts at an equation's planes, and around its features.
+func Around(e *equation.Equation, w Wishes) *Layout {
+	l := &Layout{equation: e, wishes: w}
 	for k := range e.Dim() {
 		length := e.Domain.Length(k)
 		coarseness := max(1, math.Abs(e.Domain.Min[k])/length, math.Abs(e.Domain.Max[k])/length) // of the user's coordinates
@@ -44,15 +49,41 @@ func New(ctx context.Context, e *equation.Equation, w Wishes) (*Layout, error) {
 		edges := slices.Clone(planes)
 		for _, feature := range smallestFirst(e.Survey.Features, k) {
 			extent := pieces.Extent(e.Domain, feature.Box)[k]
-			edges = approach(edges, (extent[0]+extent[1])/2, (extent[1]-extent[0])/2)
-			edges = fill(edges, extent, feature.Cells()[k]/cellsAPiece, mostFilling[e.Dim()-1])
+			centre, radius := (extent[0]+extent[1])/2, (extent[1]-extent[0])/2
+			if feature.Jump && w.CutsCurves {
+				edges = approach(edges, centre, clearOfCurve*radius)
+			} else {
+				edges = fill(approach(edges, centre, radius), extent, feature.Cells()[k]/cellsAPiece, mostFilling[e.Dim()-1])
+			}
 		}
 		if w.Scale > 0 {
 			edges = space.Subdivide(int(min(math.Ceil(length/w.Scale), float64(w.MostPieces))), edges)
 		}
-		l.Planes, l.Edges, l.Shortest = append(l.Planes, planes), append(l.Edges, edges), append(l.Shortest, shortestPiece*coarseness)
+		l.Planes, l.Edges, l.Shortest = append(l.Planes, planes), append(l.Edges, edges), append(l.Shortest, max(w.Shortest, shortestPiece*coarseness))
 	}
-	return l, l.followData(ctx, e, w)
+	return l
+}
+
+// clearOfCurve keeps the edges around an inclusion from grazing it.
+const clearOfCurve = 1.3
+
+// AddPlanes cuts an axis at more places at which u may be singular. An edge that lies within rounding of one serves for it.
+func (l *Layout) AddPlanes(axis int, places ...float64) {
+	for _, x := range places {
+		x = min(max(x, 0), 1)
+		edges := l.Edges[axis]
+		switch i, _ := slices.BinarySearch(edges, x); {
+		case edges[i]-x < shortestPiece:
+			x = edges[i]
+		case x-edges[i-1] < shortestPiece:
+			x = edges[i-1]
+		default:
+			l.Edges[axis] = slices.Insert(slices.Clone(edges), i, x)
+		}
+		if i, found := slices.BinarySearch(l.Planes[axis], x); !found {
+			l.Planes[axis] = slices.Insert(l.Planes[axis], i, x)
+		}
+	}
 }
 
 func planesOf(e *equation.Equation, axis int) space.Subdivision {

@@ -47,7 +47,8 @@ func layOut(t *testing.T, box core.Box, a, f string, wishes layout.Wishes) *layo
 	defer run.Close()
 	e, err := equation.Of(run)
 	must(t, err)
-	l, err := layout.New(t.Context(), e, wishes)
+	l := layout.Around(e, wishes)
+	err = l.FollowData(t.Context())
 	must(t, err)
 	return l
 }

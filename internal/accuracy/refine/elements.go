@@ -2,12 +2,9 @@ package refine
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/accuracy"
@@ -21,19 +18,36 @@ import (
 // grids is the search on ever finer grids of pieces.
 type grids struct {
 	run      *core.Run
-	elements galerkin.Elements
-	layout   *layout.Layout
-	steps    equation.Steps
+	equation *equation.Equation
+	space    gridSpace
+	rules    accuracy.GridRefinement
 	detached context.Context // for finishing after the time is up
 
 	levels   accuracy.GridLevels
 	networks []*core.Network // of each level; kept for the last two
+
+	// What the last solve has shown: the boundaries that the domain does not have, and its bodies that nothing holds.
+	absent         []bool
+	floatingBodies int
+}
+
+// gridSpace is the functions that a grid stands for.
+type gridSpace interface {
+	// start lays out the first grid, and says what is known of the errors and the costs.
+	start(ctx context.Context) (accuracy.GridRefinement, error)
+	// solve compares its solution with the search's last.
+	solve(ctx context.Context, grid pieces.Grid) (*galerkin.ElementSolution, error)
+	network(ctx context.Context, grid pieces.Grid, values []float64) (core.Network, error)
+	flux(ctx context.Context, level int, unknowns []core.Unknown) ([]core.Network, error)
+	// integrates reports whether quadrature follows a feature, however few the nodes in it.
+	integrates(core.Feature) bool
 }
 
 var (
 	_ core.EstimatingSearch = (*grids)(nil)
 	_ core.MeasuringSearch  = (*grids)(nil)
 	_ core.ResolvingSearch  = (*grids)(nil)
+	_ core.CertifyingSearch = (*grids)(nil)
 	_ core.Resumable        = (*grids)(nil)
 )
 
@@ -43,22 +57,21 @@ func OnPieces(ctx context.Context, run *core.Run) (core.Search, error) {
 	if err != nil {
 		return nil, err
 	}
-	engine, _ := core.As[core.TensorEngine](run.Engine)
-	s := &grids{run: run, elements: galerkin.Elements{Equation: e, Engine: engine}, detached: context.WithoutCancel(ctx)}
+	s := &grids{run: run, equation: e, detached: context.WithoutCancel(ctx)}
 	if _, err := run.StartNetworks(); err != nil { // checks the model
 		return nil, err
 	}
-	if s.steps, err = e.DirichletSteps(); err != nil {
+	if s.space, err = s.chooseSpace(ctx); err != nil {
 		return nil, err
 	}
-	if s.layout, err = layout.New(ctx, e, wishes(run)); err != nil {
+	if s.rules, err = s.space.start(ctx); err != nil {
 		return nil, err
 	}
 	first := s.refinement().Next(nil)
-	if err := run.Afford(s.elements.Bytes(first), fmt.Sprintf("the %s pieces that the data ask for", number.Shape(first.Shape()))); err != nil {
+	if err := run.Afford(s.rules.Bytes(first), fmt.Sprintf("the %s pieces that the data ask for", number.Shape(first.Shape()))); err != nil {
 		return nil, err
 	}
-	return s, s.restore(run.Resume)
+	return s, s.restore(ctx, run.Resume)
 }
 
 func wishes(run *core.Run) layout.Wishes {
@@ -68,27 +81,34 @@ func wishes(run *core.Run) layout.Wishes {
 
 // refinement reads the run's target afresh, since a sparsifier may lower it once the search has started.
 func (s *grids) refinement() accuracy.GridRefinement {
-	return accuracy.GridRefinement{
-		Domain: s.run.Problem.Domain, Survey: s.run.Survey, Layout: s.layout, Steps: s.steps,
-		Target: s.run.Target, Memory: float64(s.run.Memory), Bytes: s.elements.Bytes,
+	r := s.rules
+	r.Domain, r.Survey, r.Target, r.Memory = s.run.Problem.Domain, s.run.Survey, s.run.Target, float64(s.run.Memory)
+	return r
+}
+
+// tightest returns the lesser of the tolerances.
+func (s *grids) tightest() float64 {
+	if s.run.Target.Grad > 0 {
+		return min(s.run.Target.U, s.run.Target.Grad)
 	}
+	return s.run.Target.U
 }
 
 // Step solves the next grid, starting from the last.
 func (s *grids) Step(ctx context.Context) (core.Progress, error) {
-	r := s.refinement()
-	grid := r.Next(s.levels)
+	grid := s.refinement().Next(s.levels)
 	iterations, err := s.solve(ctx, grid)
 	if err != nil {
 		return core.Progress{}, err
 	}
+	r := s.refinement()
 	verdict := r.Assess(s.levels)
 	progress := core.Progress{
-		Unit: "grid", Step: len(s.levels), RBFs: int(grid.Nodes()), Cells: grid.Shape(), Degree: grid.Degree, Iterations: iterations,
+		Unit: "grid", Step: len(s.levels), RBFs: s.networks[len(s.levels)-1].Len(), Cells: grid.Shape(), Degree: grid.Degree, Iterations: iterations,
 		Estimate: verdict.Errors.Accuracy, Loss: verdict.Errors.U,
 	}
 	if iterations == galerkin.MostIterations {
-		progress.Shortfall = unconverged(s.elements.Equation)
+		progress.Shortfall = unconverged(s.equation)
 	} else if !verdict.Met {
 		progress.Shortfall = r.Obstacle(s.levels)
 	}
@@ -98,64 +118,30 @@ func (s *grids) Step(ctx context.Context) (core.Progress, error) {
 
 // solve adds a level.
 func (s *grids) solve(ctx context.Context, grid pieces.Grid) (iterations int, err error) {
-	form, err := s.elements.OnPieces(ctx, grid, len(s.levels), s.guess)
-	if err != nil {
-		return 0, err
-	}
-	defer func() { err = errors.Join(err, form.Close()) }()
-	x, iterations, err := galerkin.Minimise(ctx, form, s.algebraicError())
-	if err != nil {
-		return 0, err
-	}
-	solution, err := form.Solution(x)
+	solution, err := s.space.solve(ctx, grid)
 	if err != nil {
 		return 0, err
 	}
 	if err := solution.U.Validate(); err != nil {
 		return 0, fmt.Errorf("the solve on %s pieces broke down: %w", number.Shape(grid.Shape()), err)
 	}
-	s.levels, s.networks = append(s.levels, s.level(grid, solution)), append(s.networks, &solution.U)
-	clear(s.networks[:max(0, len(s.networks)-2)])
-	return iterations, nil
-}
-
-// guess returns the last level at some points, or else the model to start from, or else zeros.
-func (s *grids) guess(points core.Grid) []float64 {
-	if len(s.levels) > 0 {
-		return s.networks[len(s.levels)-1].OnGrid(nil, points, 0)[0]
-	}
-	if s.run.Start == nil {
-		return make([]float64, points.Len())
-	}
-	values, units := s.run.Start.Networks[0].OnGrid(s.run.Start.Basis, points, 0)[0], s.elements.Equation.Units
-	floats.AddConst(-units.Offset, values)
-	floats.Scale(1/units.U, values)
-	return values
-}
-
-// algebraicError returns the rule that ends a linear solve. An outflow may take on that error in the energy norm, while
-// its own is the square of the discretisation's.
-func (s *grids) algebraicError() func(correction galerkin.Size) galerkin.Size {
-	const (
-		ofCorrection, ofTolerance, ofSquare = 0.03, 0.03, 0.02
-		firstLevel                          = 1e-5 // its correction says nothing of the size of u
-		rounding                            = 1e-15
-	)
-	tolerance := s.run.Target.U
-	if s.run.Target.Grad > 0 {
-		tolerance = min(tolerance, s.run.Target.Grad)
-	}
-	if len(s.levels) == 0 {
-		share := max(min(firstLevel, ofTolerance*ofTolerance*tolerance), rounding)
-		return func(c galerkin.Size) galerkin.Size {
-			return galerkin.Size{RMS: share * c.RMS, Energy: share * c.Energy}
+	s.absent, s.floatingBodies = make([]bool, len(solution.Outflow)), solution.FloatingBodies
+	for i, flow := range solution.Outflow {
+		if math.IsNaN(flow) {
+			s.absent[i], solution.Outflow[i] = true, 0
 		}
 	}
-	last := s.levels[len(s.levels)-1]
-	forU := galerkin.Within(galerkin.Size{RMS: tolerance * last.Change.Variation})
-	return func(c galerkin.Size) galerkin.Size {
-		needed := max(ofTolerance*tolerance*last.Norm, ofSquare*c.Energy*c.Energy/(last.Norm+c.Energy+rounding))
-		return galerkin.Size{RMS: forU(c).RMS, Energy: max(min(ofCorrection*c.Energy, needed), rounding*last.Norm)}
+	s.addInfinite(solution.Infinite)
+	s.levels, s.networks = append(s.levels, s.level(grid, solution)), append(s.networks, &solution.U)
+	clear(s.networks[:max(0, len(s.networks)-2)])
+	return solution.Iterations, nil
+}
+
+func (s *grids) addInfinite(outflows []bool) {
+	for i, infinite := range outflows {
+		if infinite {
+			s.rules.Steps.Any, s.rules.Steps.AtCorner[i] = true, true
+		}
 	}
 }
 
@@ -165,15 +151,15 @@ func (s *grids) level(grid pieces.Grid, solution *galerkin.ElementSolution) accu
 		precision = 2e-16 // of the values at the nodes, with the offset
 		constant  = 1e-13 // a variation below this share of them is rounding
 	)
-	units, volume := s.elements.Equation.Units, s.run.Problem.Domain.Volume()
-	values, size, change := solution.U.Weights, solution.Size, solution.Change
-	magnitude := math.Abs(units.Offset/units.U) + floats.Norm(values, math.Inf(1))
-	quoted := accuracy.Quoted{Outflow: solution.Outflow, Probe: probes(s.run, solution.U), Range: units.U * (floats.Max(values) - floats.Min(values))}
+	units, volume := s.equation.Units, s.run.Problem.Domain.Volume()
+	size, change := solution.Size, solution.Change
+	magnitude := math.Abs(units.Offset/units.U) + max(-solution.Least, solution.Greatest)
+	quoted := accuracy.Quoted{Outflow: solution.Outflow, Probe: probes(s.run, solution.U), Range: units.U * (solution.Greatest - solution.Least)}
 	if size.Value <= constant*magnitude {
 		size, magnitude = galerkin.Norms{Value: 1 / units.U, Gradient: 1 / units.U, Energy: 1}, 0
 		quoted.Range = units.U
 	}
-	quoted.Inflow = accuracy.TotalInflow(quoted.Outflow, s.steps.AtCorner, math.Pow(size.Energy*units.Energy(), 2)*volume/quoted.Range)
+	quoted.Inflow = accuracy.TotalInflow(quoted.Outflow, s.rules.Steps.AtCorner, math.Pow(size.Energy*units.Energy(), 2)*volume/quoted.Range)
 	floor := precision*magnitude/size.Value + solution.Doubt
 	for _, layer := range s.run.Survey.Layers { // its faces are placed to rounding
 		floor += layer.Influence * precision / layer.Width
@@ -200,13 +186,33 @@ func (s *grids) Quantities() (best *core.Quantities, final bool) {
 	if !verdict.Known {
 		verdict.Errors.Quoted = kept.Unknown()
 	}
-	return kept.Quantities(verdict.Errors.Quoted, s.steps.AtCorner), true
+	best = kept.Quantities(verdict.Errors.Quoted, s.rules.Steps.AtCorner)
+	for i, absent := range s.absent {
+		if absent {
+			best.Outflow[i] = core.Quantity{Value: math.NaN(), Error: math.NaN()}
+		}
+	}
+	if s.run.Problem.Plain() {
+		best.Outflow = best.Outflow[:len(s.run.Problem.Boundary)]
+	}
+	return best, true
+}
+
+// Certificate implements [core.CertifyingSearch]. No flux on cut pieces is in equilibrium, so the bound rests on the changes.
+func (s *grids) Certificate() (c *core.Certificate, floatingBodies int) {
+	verdict := s.refinement().Assess(s.levels)
+	if !verdict.Known || s.rules.Steps.Any {
+		return nil, s.floatingBodies
+	}
+	const margin = 2
+	norm := s.levels[verdict.Level].Norm * s.equation.Units.Energy() * math.Sqrt(s.run.Problem.Domain.Volume())
+	return &core.Certificate{Error: margin * verdict.Errors.Energy * norm, Norm: norm, Saturated: true}, s.floatingBodies
 }
 
 // Resolves implements [core.ResolvingSearch]. It asks of the finest grid that the nodes in a feature's box be as dense as equal
-// cells would have to be. A jump of the other data than a is sampled apart from the nodes, with an error that the estimate holds.
+// cells would have to be. A jump that is integrated apart from the nodes needs none, and the estimate holds its error.
 func (s *grids) Resolves(f core.Feature) bool {
-	if f.Jump && !f.Elliptic {
+	if s.space.integrates(f) {
 		return true
 	}
 	grid := s.levels[len(s.levels)-1].Grid
@@ -227,12 +233,12 @@ func (s *grids) Networks() ([]core.Network, error) {
 			return nil, err
 		}
 	}
-	kept, last := s.refinement().Assess(s.levels).Level, s.levels[len(s.levels)-1]
+	kept := s.refinement().Assess(s.levels).Level
 	u, unknowns := s.networks[kept].Clone(), s.run.System.Unknowns()
 	if len(unknowns) == 1 {
 		return []core.Network{u}, nil
 	}
-	flux, err := s.elements.Flux(s.detached, u, kept, last.Energy*last.Norm, unknowns[1:])
+	flux, err := s.space.flux(s.detached, kept, unknowns[1:])
 	return slices.Concat([]core.Network{u}, flux), err
 }
 

@@ -1,6 +1,7 @@
 package refine
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -33,10 +34,35 @@ func (s *grids) Save(state core.State) error {
 			state[gridKey(i, "values")] = slices.Clone(u.Weights)
 		}
 	}
+	for i, absent := range s.absent {
+		state[boundariesKey] = append(state[boundariesKey], flag(absent), flag(s.rules.Steps.AtCorner[i]))
+	}
+	state[bodiesKey] = []float64{float64(s.floatingBodies)}
 	return nil
 }
 
-func (s *grids) restore(state core.State) error {
+const boundariesKey, bodiesKey = "grid.boundaries", "grid.bodies"
+
+func flag(set bool) float64 {
+	if set {
+		return 1
+	}
+	return 0
+}
+
+// restoreFindings reads what the last solve showed, if it is whole. The next solve finds it anew.
+func (s *grids) restoreFindings(state core.State) {
+	if flags := state[boundariesKey]; len(flags) == 2*len(s.rules.Steps.AtCorner) && len(state[bodiesKey]) == 1 {
+		var infinite []bool
+		for pair := range slices.Chunk(flags, 2) {
+			s.absent, infinite = append(s.absent, pair[0] != 0), append(infinite, pair[1] != 0)
+		}
+		s.addInfinite(infinite)
+		s.floatingBodies = max(0, int(state[bodiesKey][0]))
+	}
+}
+
+func (s *grids) restore(ctx context.Context, state core.State) error {
 	damaged := core.Invalid("", "the checkpoint does not fit this solve by elements; start again without --resume")
 	for i := 0; state[gridKey(i, "row")] != nil; i++ {
 		l, fits := s.restoreLevel(state, i)
@@ -45,16 +71,21 @@ func (s *grids) restore(state core.State) error {
 		}
 		var kept *core.Network
 		if values := state[gridKey(i, "values")]; values != nil {
-			kept = new(l.Grid.Network(values))
-			if kept.Validate() != nil {
+			u, err := s.space.network(ctx, l.Grid, values)
+			if err != nil {
+				return err
+			}
+			if u.Validate() != nil {
 				return damaged
 			}
+			kept = &u
 		}
 		s.levels, s.networks = append(s.levels, l), append(s.networks, kept)
 	}
 	if slices.Contains(s.networks[max(0, len(s.networks)-2):], nil) {
 		return damaged
 	}
+	s.restoreFindings(state)
 	for i, values := range restoreProbes(s.run, state, func(i int) string { return gridKey(i, "probes") }, s.networks) {
 		s.levels[i].Probe = values
 	}
@@ -64,7 +95,7 @@ func (s *grids) restore(state core.State) error {
 func (s *grids) restoreLevel(state core.State, i int) (l accuracy.GridLevel, fits bool) {
 	row, scalars := state[gridKey(i, "row")], scalarsOf(&l)
 	l.Outflow = state[gridKey(i, "outflow")]
-	if len(row) != len(scalars)+1 || !number.Finite(row...) || len(l.Outflow) != len(s.run.Problem.Boundary) {
+	if len(row) != len(scalars)+1 || !number.Finite(row...) || len(l.Outflow) != len(s.rules.Steps.AtCorner) {
 		return l, false
 	}
 	for j, scalar := range scalars {

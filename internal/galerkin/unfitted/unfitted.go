@@ -117,3 +117,9 @@ func (e *Elements) CheapNodes() float64 {
 	}
 	return 6e4 / e.fill
 }
+
+// MeshBytes estimates the memory of a mesh, before its equations.
+func (*Elements) MeshBytes(edges space.Subdivisions) float64 {
+	const bytesAPiece = 400
+	return bytesAPiece * pieces.Grid{Edges: edges}.Points(1, 0)
+}

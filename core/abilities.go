@@ -1,5 +1,7 @@
 package core
 
+import "strings"
+
 // As finds an optional interface T of a component, or of a System, Engine or Search. It looks at the value and then,
 // as long as that has a method Unwrap which returns a V, at what it wraps. So a wrapper with such a method keeps the
 // abilities of its inner value. A wrapper that changes the equation must not have one.
@@ -85,6 +87,9 @@ type Needs struct {
 // Check returns an [InputError] for the first ability that the run lacks, which says what to use instead. An optimizer
 // passes no search.
 func (n Needs) Check(component Component, run *Run, search Search) error {
+	if err := checkGeometry(run.Problem, component); err != nil {
+		return err
+	}
 	for _, wanted := range n.Abilities {
 		a := abilities[wanted]
 		supplier, found := a.find(run, search)
@@ -99,6 +104,86 @@ func (n Needs) Check(component Component, run *Run, search Search) error {
 			remedies = a.remedy + n.Instead
 		}
 		return Invalid(a.key, "%s needs %s, and %s %s; use %s", component.Name(), a.need, supplier.Name(), a.lack, remedies)
+	}
+	return nil
+}
+
+// Geometry is a set of the things that a problem may have beyond a box with a condition on each face.
+type Geometry uint
+
+// The members of a [Geometry].
+const (
+	Shapes        Geometry = 1 << iota // [Problem.Inside]
+	BoundaryParts                      // [Problem.Parts]
+	PointSources                       // [Problem.Sources]
+	Axisymmetry                        // [Problem.Axisymmetric]
+
+	AnyGeometry = Shapes | BoundaryParts | PointSources | Axisymmetry
+)
+
+// String lists the members, as in "shapes, boundary parts".
+func (g Geometry) String() string {
+	var names []string
+	for bit, name := range []string{"shapes", "boundary parts", "point sources", "axisymmetry"} {
+		if g&(1<<bit) != 0 {
+			names = append(names, name)
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+// Geometric is an Optimizer, a Formulation or a Sparsifier that serves problems which are not [Problem.Plain]. Any other is
+// refused on them.
+type Geometric interface {
+	// Understands returns the component's name and what it takes into account. It counts only for a component of that name,
+	// so one that embeds another must declare for itself.
+	Understands() (name string, geometry Geometry)
+}
+
+// understood returns what a component declares for itself.
+func understood(c Component) Geometry {
+	declared, ok := As[Geometric](c)
+	switch c := c.(type) { // Unwrap returns the component's own kind
+	case Optimizer:
+		declared, ok = As[Geometric](c)
+	case Formulation:
+		declared, ok = As[Geometric](c)
+	case Sparsifier:
+		declared, ok = As[Geometric](c)
+	}
+	if !ok {
+		return 0
+	}
+	name, geometry := declared.Understands()
+	if name != c.Name() {
+		return 0
+	}
+	return geometry
+}
+
+func (p *Problem) geometry() (g Geometry) {
+	for bit, present := range [...]bool{p.Inside != nil, len(p.Parts) > 0, len(p.Sources) > 0, p.Axisymmetric} {
+		if present {
+			g |= 1 << bit
+		}
+	}
+	return g
+}
+
+// checkGeometry refuses the first component that would solve a simpler problem than the one that is posed.
+func checkGeometry(p *Problem, components ...Component) error {
+	for _, c := range components {
+		if p == nil || p.geometry()&^understood(c) == 0 {
+			continue
+		}
+		kind, remedy := "method", "elements"
+		switch c.(type) {
+		case Formulation:
+			kind, remedy = "formulation", "mixed"
+		case Sparsifier:
+			kind, remedy = "sparsifier", "none"
+		}
+		return Invalid("solver."+kind, "the %s %q does not take %v, which this problem has; use --%[1]s %[4]s", kind, c.Name(), p.geometry()&^understood(c), remedy)
 	}
 	return nil
 }

@@ -13,8 +13,10 @@ type Certifier interface {
 type Certificate struct {
 	// Error is an upper bound of the error's energy norm, and Norm the energy norm of the solution.
 	Error, Norm float64
-	// Outflow holds −∫ n·p for each face.
+	// Outflow holds −∫ n·p as [Quantities.Outflow] does.
 	Outflow []float64
+	// Saturated is set if Error is not guaranteed: it assumes that a finer grid removes a share of the error.
+	Saturated bool
 }
 
 // RelativeError returns the bound of the error relative to the true solution, and whether there is one.

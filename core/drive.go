@@ -40,6 +40,9 @@ func Prepare(ctx context.Context, job Job) (_ *Run, err error) {
 	if run.Memory <= 0 {
 		run.Memory = machine.FreeMemory()
 	}
+	if err := checkGeometry(job.Problem, job.Optimizer, job.Formulation, job.Sparsifier); err != nil {
+		return nil, err
+	}
 	if err := run.setTolerance(); err != nil {
 		return nil, err
 	}

@@ -24,8 +24,6 @@ func FormulaOf(f Field) *Formula {
 	return b.Formula(b.Data(&formula.Data{Cellwise: isCellwise(f)}))
 }
 
-func (g *guard) Formula() *Formula { return FormulaOf(g.field) }
-
 func (c *combination) Formula() *Formula {
 	var b formula.Builder
 	root := b.Include(FormulaOf(c.first))

@@ -89,6 +89,8 @@ type Outcome struct {
 	History   []Record
 	// RBFsBefore is the size of the u network that [Pruner.Finish] set out to shrink; 0 if it did not.
 	RBFsBefore int
+	// FloatingBodies counts the separate bodies of a shape that nothing holds. Each is given the mean zero.
+	FloatingBodies int
 }
 
 // Record is a line of a run's history.

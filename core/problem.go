@@ -13,8 +13,8 @@ type Problem struct {
 	Inside Field
 	// Parts take their points of the boundary from the faces and from Rest.
 	Parts []Part
-	// Rest is the condition on the boundary that lies on no face and in no part. Its Value is nil if there is none, as may
-	// be that of a face which the domain does not touch.
+	// Rest is the condition on the boundary that lies on no face and in no part. It also serves a face whose Value is
+	// nil. Its own Value is nil if there is none; a face that the domain does not touch needs no condition.
 	Rest    Condition
 	Sources []Source
 	// Axisymmetric makes x the radius of a body of revolution, in 1D and 2D. The axis needs no condition.

@@ -31,7 +31,9 @@ type Quantity struct {
 
 // Quantities are the numbers that are quoted of a solution.
 type Quantities struct {
-	Outflow []Quantity // −∫ n·p for each [Face]; nil if there are none
+	// Outflow holds −∫ n·p for each [Face]; nil if there are none. Of a problem that is not plain it follows
+	// [Problem.Boundaries], with the Value NaN for one that has no boundary.
+	Outflow []Quantity
 	Probe   []Quantity // u at each of [Problem.Probes]
 }
 

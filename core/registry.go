@@ -41,6 +41,7 @@ type registration[T Component] struct {
 type Description struct {
 	Kind, Name, Summary string
 	Settings            []Setting // with their defaults
+	Geometry            Geometry  // what it takes beyond a plain box
 }
 
 // Register adds a component with a one-line summary. create returns a new one with its default settings, as a
@@ -77,7 +78,7 @@ func (r *Registry[T]) Describe() []Description {
 	var list []Description
 	for _, name := range slices.Sorted(maps.Keys(r.entries)) {
 		entry := r.entries[name]
-		list = append(list, Description{r.kind, name, entry.summary, SettingsOf(entry.create())})
+		list = append(list, Description{r.kind, name, entry.summary, SettingsOf(entry.create()), understood(entry.create())})
 	}
 	return list
 }

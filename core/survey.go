@@ -23,18 +23,21 @@ type Survey struct {
 	// Peaks holds, for each axis and by ascending wavenumber, the scales that stand out from the coarser part of
 	// a field's spectrum, however weak.
 	Peaks [][]Peak
-	// Rough is set if the coefficient jumps, and Curved if it does so off the planes of Jumps.
+	// Rough is set if the coefficient jumps or the domain ends on a plane, and Curved if the coefficient jumps off the planes
+	// of Jumps.
 	Rough, Curved bool
 	// RoughData is set if another field jumps, such as the source or a boundary value.
 	RoughData bool
 	// Jumps holds, for each axis, the ascending positions in the user's units of the planes normal to it on some
-	// part of which a field jumps. They include all [CellField.Edges], exactly.
+	// part of which a field jumps. They include all [CellField.Edges], exactly, and those on which the domain or a
+	// [Part] ends.
 	Jumps [][]float64
 	// Contrast is the typical ratio of the coefficient across those planes; 0 if it was not seen to jump there.
 	Contrast float64
 	// Kinks holds, as Jumps does, the planes on which a field is continuous and its slope is not. None is among Jumps.
 	Kinks [][]float64
-	// Features are the parts of the data that planes do not describe.
+	// Features are the parts of the data that planes do not describe, and the curved parts of the domain's outline, with
+	// the key "domain.inside". None lies wholly outside the domain.
 	Features []Feature
 	// Layers are thin slabs between two planes of Jumps, or a plane and a face. Of many only some are listed.
 	Layers []Feature
@@ -100,20 +103,25 @@ type subject struct {
 	box                Box // flat for a face
 	elliptic, positive bool
 	faint              float64
-	dirichlet, load    bool // it gives u itself; it is a source or a flux, whose integral is what counts
+	dirichlet, load    bool    // it gives u itself; it is a source or a flux, whose integral is what counts
+	region             *region // where it counts; nil for all of the box
 }
 
 func (sub subject) probed() probe.Field {
-	return probe.Field{
+	f := probe.Field{
 		Min: sub.box.Min, Max: sub.box.Max, Positive: sub.positive,
 		At:     func(x [][]float64) ([]float64, error) { return Sample(sub.field, x) },
 		OnGrid: func(x [][]float64) ([]float64, error) { return SampleGrid(sub.field, x) },
 	}
+	if sub.region != nil && (!sub.region.boundary || sub.region.face != NoFace) {
+		f.Counts = func(x [][]float64) ([]bool, error) { return sub.region.has(x) }
+	}
+	return f
 }
 
 // NewSurvey probes a guarded problem and inspects its formulas, and so meets most values that its guards refuse.
-// It also refuses a formula with more planes than can be afforded. scale is a finest length that the user names,
-// or 0. The result depends on nothing else.
+// It also refuses a formula with more planes than can be afforded, an empty domain, and a source or probe outside
+// it. scale is a finest length that the user names, or 0. The result depends on nothing else.
 func NewSurvey(ctx context.Context, p *Problem, specs []FieldSpec, scale float64) (*Survey, error) {
 	if !(scale >= 0) {
 		return nil, Invalid("solver.scale", "must be a positive length, not %g", scale)
@@ -123,7 +131,11 @@ func NewSurvey(ctx context.Context, p *Problem, specs []FieldSpec, scale float64
 	s.DataPeriods, s.Kinks = slices.Clone(s.Periods), make([][]float64, dim)
 	s.resolve(p.Domain, scale)
 	edges := make([][]float64, dim)
-	for _, subject := range subjects(p, specs) {
+	if err := s.addShape(ctx, p, edges); err != nil {
+		return nil, err
+	}
+	list := subjects(p, specs)
+	for _, subject := range list {
 		if scaled, ok := subject.field.(ScaledField); ok {
 			s.resolve(subject.box, scaled.FinestScale())
 		}
@@ -140,11 +152,15 @@ func NewSurvey(ctx context.Context, p *Problem, specs []FieldSpec, scale float64
 		slices.SortStableFunc(s.Peaks[k], func(a, b Peak) int { return cmp.Compare(a.Wavenumber, b.Wavenumber) })
 	}
 	s.weighLeaks()
-	return s, s.measureContrast(p.Domain, subjects(p, specs))
+	return s, s.measureContrast(p.Domain, list)
 }
 
 func subjects(p *Problem, specs []FieldSpec) []subject {
 	var list []subject
+	var domain *region
+	if p.Inside != nil {
+		domain = &region{Problem: p}
+	}
 	dim := p.Domain.Dim()
 	for _, spec := range lastOfEachName(specs) {
 		c := p.Equation[spec.Name]
@@ -152,22 +168,12 @@ func subjects(p *Problem, specs []FieldSpec) []subject {
 			positive := spec.Elliptic && (len(c) <= dim || i%(dim+1) == 0)
 			list = append(list, subject{
 				key: "equation." + spec.Name, field: f, box: p.Domain, elliptic: spec.Elliptic, positive: positive, faint: faintSource,
-				load: !spec.Elliptic && !spec.NotNegative,
+				load: !spec.Elliptic && !spec.NotNegative, region: domain,
 			})
 		}
 	}
-	for i, c := range p.Boundary {
-		face, box := Face(i), Box{slices.Clone(p.Domain.Min), slices.Clone(p.Domain.Max)}
-		position := [2][]float64{box.Min, box.Max}[face.Side()][face.Axis()]
-		box.Min[face.Axis()], box.Max[face.Axis()] = position, position
-		for j, f := range []Field{c.Value, c.Alpha} {
-			if f != nil {
-				list = append(list, subject{
-					key: "boundary." + face.String(), field: f, box: box, faint: faintBoundary,
-					dirichlet: c.Kind == Dirichlet, load: c.Kind != Dirichlet && j == 0,
-				})
-			}
-		}
+	for face := range p.Boundary {
+		list = append(list, p.subjectsOn(Face(face))...)
 	}
 	return list
 }
@@ -181,18 +187,26 @@ func (s *Survey) resolve(box Box, length float64) {
 	}
 }
 
+// checkConstant shows its guard a field that has one value.
+func (sub subject) checkConstant() error {
+	_, err := Sample(sub.field, pointsOf(sub.box.Min))
+	return err
+}
+
 func (s *Survey) probe(ctx context.Context, sub subject) error {
 	if _, constant := ConstantValue(sub.field); constant || slices.Equal(sub.box.Min, sub.box.Max) {
-		corner := mapAxes(columns(sub.box.Dim(), 1), func(k int, _ float64) float64 { return sub.box.Min[k] })
-		_, err := Sample(sub.field, corner)
+		return sub.checkConstant()
+	}
+	confined, err := sub.confined()
+	if err != nil {
 		return err
 	}
-	found, err := probe.Run(ctx, sub.probed())
+	found, err := probe.Run(ctx, confined)
 	if err != nil {
 		return sub.explain(ctx, err)
 	}
 	if found.Zero != nil && !isCellwise(sub.field) {
-		return Invalid(sub.key, "falls to 0 at %s; it must be positive", FormatPoint(found.Zero))
+		return Invalid(sub.key, "falls to 0 at %s; it must be positive%s", FormatPoint(found.Zero), voidAdvice)
 	}
 	if sub.elliptic {
 		s.Rough = s.Rough || found.Jumps()

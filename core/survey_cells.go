@@ -17,7 +17,10 @@ func (s *Survey) addCells(ctx context.Context, sub subject, all [][]float64) err
 	for k := range all {
 		all[k] = append(all[k], edges[k]...)
 	}
-	return visitCells(ctx, sub.field, sub.box, edges)
+	if sub.region != nil && sub.region.boundary { // another condition may hold on some of the cells
+		return nil
+	}
+	return visitCells(ctx, sub.field, sub.box, edges, func([]float64) {})
 }
 
 // edgesWithin returns a field's [CellField.Edges] inside a box, for each axis. There are none across a flat box.
@@ -37,7 +40,7 @@ func isCellwise(f Field) bool {
 }
 
 // visitCells samples a field in the middle of every cell between some edges, so that its guard sees each of them.
-func visitCells(ctx context.Context, f Field, box Box, edges [][]float64) error {
+func visitCells(ctx context.Context, f Field, box Box, edges [][]float64, visit func(values []float64)) error {
 	centres := make(Grid, len(edges))
 	for k := range centres {
 		lo := box.Min[k]
@@ -51,9 +54,11 @@ func visitCells(ctx context.Context, f Field, box Box, edges [][]float64) error 
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if _, err := SampleGrid(f, centres.With(last, slab...)); err != nil {
+		values, err := SampleGrid(f, centres.With(last, slab...))
+		if err != nil {
 			return err
 		}
+		visit(values)
 	}
 	return nil
 }

@@ -33,6 +33,9 @@ func (s *Survey) measureContrast(box Box, subjects []subject) error {
 			if err != nil {
 				return err
 			}
+			if err := sub.blankOutside(box.FromUnit(unit), a); err != nil {
+				return err
+			}
 			for i := range pairs {
 				if step := math.Abs(math.Log(a[2*i] / a[2*i+1])); step > 1e-3 {
 					sum, count = sum+math.Pow(step, 4), count+1
@@ -44,4 +47,18 @@ func (s *Survey) measureContrast(box Box, subjects []subject) error {
 		s.Contrast = math.Exp(math.Pow(sum/count, 0.25))
 	}
 	return nil
+}
+
+// blankOutside sets the values to NaN at the points where the subject does not count.
+func (sub subject) blankOutside(points Points, values []float64) error {
+	if sub.region == nil {
+		return nil
+	}
+	has, err := sub.region.has(points)
+	for i := range has {
+		if !has[i] {
+			values[i] = math.NaN()
+		}
+	}
+	return err
 }

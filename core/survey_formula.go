@@ -27,6 +27,9 @@ func (s *Survey) inspect(ctx context.Context, sub subject, probed *probe.Result)
 		return err
 	}
 	s.addFound(sub, probed, found)
+	if sub.region != nil && sub.region.boundary {
+		return nil
+	}
 	points := make(Points, sub.box.Dim())
 	for _, x := range found.Points {
 		for k := range points {
@@ -37,14 +40,24 @@ func (s *Survey) inspect(ctx context.Context, sub subject, probed *probe.Result)
 	return err
 }
 
-func (sub subject) search(ctx context.Context, formula *Formula, probed *probe.Result) (*inspect.Result, error) {
-	planes := edgesWithin(sub.field, sub.box)
+// knownPlanes returns the edges of a field's cells, with the planes that were probed.
+func knownPlanes(f Field, box Box, probed *probe.Result) [][]float64 {
+	planes := edgesWithin(f, box)
 	for k, seen := range probed.Planes {
-		planes[k] = mergePlanes(slices.Clone(seen), planes[k], sub.box.Min[k], sub.box.Max[k])
+		planes[k] = mergePlanes(slices.Clone(seen), planes[k], box.Min[k], box.Max[k])
 	}
+	return planes
+}
+
+func (sub subject) search(ctx context.Context, formula *Formula, probed *probe.Result) (*inspect.Result, error) {
+	planes := knownPlanes(sub.field, sub.box, probed)
 	// The search closes in on poles, where a guard would refuse a field that is fine at every point that a method takes.
 	sub.field = withoutGuards(sub.field)
-	return inspect.Run(ctx, inspect.Field{Field: sub.probed(), Formula: formula, Probed: probed, Planes: planes})
+	found, err := inspect.Run(ctx, inspect.Field{Field: sub.probed(), Formula: formula, Probed: probed, Planes: planes})
+	if err == nil {
+		sub.dropElsewhere(found)
+	}
+	return found, err
 }
 
 func (sub subject) refuseCrowd(found *inspect.Result) error {
@@ -61,13 +74,6 @@ func (sub subject) explain(ctx context.Context, probing error) error {
 		return cmp.Or(sub.refuseCrowd(found), probing)
 	}
 	return probing
-}
-
-func withoutGuards(f Field) Field {
-	if g, ok := f.(*guard); ok {
-		return withoutGuards(g.field)
-	}
-	return f
 }
 
 func (s *Survey) addSampled(sub subject) {

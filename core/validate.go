@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -17,23 +18,23 @@ const (
 
 // Guarded checks the problem's form against the fields that a formulation declares. It returns a copy with the
 // defaults filled in, whose fields return an [InputError] with the point wherever they meet a value that the
-// equation does not allow.
-func (p *Problem) Guarded(specs []FieldSpec) (*Problem, error) {
+// equation does not allow. Outside the domain they return a harmless value in its place: 1 on the diagonal of
+// an elliptic field, and otherwise 0.
+func (p *Problem) Guarded(specs []FieldSpec) (guarded *Problem, err error) {
 	if err := p.Domain.Validate(); err != nil {
 		return nil, err
 	}
-	equation, err := p.guardedEquation(lastOfEachName(specs))
-	if err != nil {
+	if err := cmp.Or(p.validateShape(), p.ValidateProbes()); err != nil {
 		return nil, err
 	}
-	boundary, err := p.guardedBoundary()
-	if err != nil {
+	guarded = p.guardedShape()
+	if guarded.Equation, err = p.guardedEquation(lastOfEachName(specs), guarded.Inside); err != nil {
 		return nil, err
 	}
-	if err := p.ValidateProbes(); err != nil {
+	if err := guarded.guardBoundary(p); err != nil {
 		return nil, err
 	}
-	return &Problem{Domain: p.Domain, Equation: equation, Boundary: boundary, Probes: p.confinedProbes()}, nil
+	return guarded, nil
 }
 
 // Validate returns an [InputError] unless the box has one to three proper intervals.
@@ -57,7 +58,7 @@ func (b Box) Validate() error {
 	return nil
 }
 
-func (p *Problem) guardedEquation(specs []FieldSpec) (map[string]Coefficient, error) {
+func (p *Problem) guardedEquation(specs []FieldSpec, inside Field) (map[string]Coefficient, error) {
 	names := make([]string, len(specs))
 	for i, spec := range specs {
 		names[i] = spec.Name
@@ -85,13 +86,13 @@ func (p *Problem) guardedEquation(specs []FieldSpec) (map[string]Coefficient, er
 		case len(c) != 1 && len(c) != dim && len(c) != dim*dim:
 			return nil, Invalid(key, "has %d entries; in %dD give one, a list of %d or a %d × %d table", len(c), dim, dim, dim, dim)
 		}
-		equation[spec.Name] = guardCoefficient(key, c, dim, spec)
+		equation[spec.Name] = guardCoefficient(key, c, spec, p.Domain, inside)
 	}
 	return equation, nil
 }
 
-func guardCoefficient(key string, c Coefficient, dim int, spec FieldSpec) Coefficient {
-	guarded := make(Coefficient, len(c))
+func guardCoefficient(key string, c Coefficient, spec FieldSpec, domain Box, inside Field) Coefficient {
+	dim, guarded := domain.Dim(), make(Coefficient, len(c))
 	for i, f := range c {
 		entry, allowed := key, anySign
 		if len(c) > 1 {
@@ -103,105 +104,7 @@ func guardCoefficient(key string, c Coefficient, dim int, spec FieldSpec) Coeffi
 		if spec.Elliptic && (len(c) <= dim || i%(dim+1) == 0) {
 			allowed = positive
 		}
-		guarded[i] = newGuard(f, entry, allowed)
+		guarded[i] = newGuard(guard{field: f, key: entry, lowest: allowed, domain: domain, inside: inside})
 	}
 	return guarded
-}
-
-func (p *Problem) guardedBoundary() ([]Condition, error) {
-	boundary := make([]Condition, 2*p.Domain.Dim())
-	if len(p.Boundary) > len(boundary) {
-		return nil, Invalid("boundary", "has %d conditions for %d faces", len(p.Boundary), len(boundary))
-	}
-	for i := range boundary {
-		key := "boundary." + Face(i).String()
-		if i >= len(p.Boundary) || p.Boundary[i].Value == nil {
-			return nil, Invalid(key, "this face has no condition: name it, or give `all`")
-		}
-		c := p.Boundary[i]
-		if c.Kind < Dirichlet || c.Kind > Robin || (c.Kind == Robin) != (c.Alpha != nil) {
-			return nil, Invalid(key, "must be Dirichlet or Neumann with a value, or Robin with alpha and a value")
-		}
-		boundary[i] = Condition{Kind: c.Kind, Value: newGuard(c.Value, key+"."+c.Kind.String(), anySign)}
-		if c.Kind == Robin {
-			boundary[i].Alpha = newGuard(c.Alpha, key+".robin.alpha", notNegative)
-		}
-	}
-	return boundary, nil
-}
-
-// sign is the lower limit of a field's values.
-type sign float64
-
-const (
-	anySign     sign = -largestMagnitude
-	notNegative sign = 0
-	positive    sign = smallestMagnitude
-)
-
-// guard is a field that refuses values outside its range.
-type guard struct {
-	field  Field
-	key    string
-	lowest sign
-}
-
-// newGuard leaves a field as it is if it is guarded well enough already.
-func newGuard(field Field, key string, lowest sign) Field {
-	if g, ok := field.(*guard); ok && g.lowest >= lowest {
-		return g
-	}
-	return &guard{field, key, lowest}
-}
-
-func (g *guard) At(points Points, values []float64) error {
-	if err := g.field.At(points, values); err != nil {
-		return fmt.Errorf("%s: %w", g.key, err)
-	}
-	return g.check(values, points.Point)
-}
-
-func (g *guard) OnGrid(grid Grid, values []float64) error {
-	if err := onGrid(g.field, grid, values); err != nil {
-		return fmt.Errorf("%s: %w", g.key, err)
-	}
-	return g.check(values, grid.Point)
-}
-
-func (g *guard) FinestScale() float64 {
-	if s, ok := g.field.(ScaledField); ok {
-		return s.FinestScale()
-	}
-	return 0
-}
-
-func (g *guard) Edges(axis int) []float64 {
-	if cells, ok := g.field.(CellField); ok {
-		return cells.Edges(axis)
-	}
-	return nil
-}
-
-func (g *guard) Cellwise() bool { return isCellwise(g.field) }
-
-func (g *guard) check(values []float64, point func(int) []float64) error {
-	lowest := float64(g.lowest)
-	for i, v := range values {
-		if !(v >= lowest && v <= largestMagnitude) {
-			return Invalid(g.key, "is %g at %s; it must %s", v, FormatPoint(point(i)), g.demand(v))
-		}
-	}
-	return nil
-}
-
-func (g *guard) demand(v float64) string {
-	switch {
-	case math.IsNaN(v) || math.IsInf(v, 0):
-		return "be finite"
-	case g.lowest == positive && v <= 0:
-		return "be positive"
-	case g.lowest == notNegative && v < 0:
-		return "not be negative"
-	}
-	return fmt.Sprintf("lie between %g and %g: change the units", float64(g.lowest), largestMagnitude)
 }

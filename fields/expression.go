@@ -58,7 +58,10 @@ func newExpression(scope Scope, g *graph, root nodeID) *expression {
 }
 
 // At implements [core.Field].
-func (e *expression) At(points core.Points, values []float64) error {
+func (e *expression) At(points core.Points, values []float64) error { return e.at(points, nil, values) }
+
+// at passes normals, unless they are nil, to the named fields that read them.
+func (e *expression) at(points, normals core.Points, values []float64) error {
 	if err := e.checkDim(len(points)); err != nil || len(values) == 0 {
 		return err
 	}
@@ -70,12 +73,19 @@ func (e *expression) At(points core.Points, values []float64) error {
 			continue
 		}
 		inputs[i] = source{make([]float64, len(values)), 1}
-		if err := e.named[n.name].At(points, inputs[i].values); err != nil {
+		if err := sampleNamed(e.named[n.name], points, normals, inputs[i].values); err != nil {
 			return fmt.Errorf("field %s: %w", n.name, err)
 		}
 	}
 	e.scattered.run(inputs, values)
 	return nil
+}
+
+func sampleNamed(f core.Field, points, normals core.Points, values []float64) error {
+	if withNormal, ok := f.(core.NormalField); ok && normals != nil {
+		return withNormal.OnBoundary(points, normals, values)
+	}
+	return f.At(points, values)
 }
 
 // OnGrid implements [core.GridField].

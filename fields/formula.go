@@ -1,9 +1,8 @@
 package fields
 
 import (
+	"math"
 	"math/bits"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/survey/formula"
@@ -37,7 +36,9 @@ func (e *expression) Formula() *core.Formula {
 // Formula implements [core.FormulaField].
 func (g *Gridded) Formula() *core.Formula {
 	var b formula.Builder
-	all := interval.Interval{Lo: floats.Min(g.values), Hi: floats.Max(g.values)}
+	var cells cellRange
+	cells.add(g.values)
+	all := cells.interval()
 	return b.Formula(b.Data(&formula.Data{Cellwise: true, Range: func(box formula.Box) interval.Interval { return g.rangeOn(box, all) }}))
 }
 
@@ -54,13 +55,41 @@ func (g *Gridded) rangeOn(box formula.Box, all interval.Interval) interval.Inter
 	if count > mostCells && !all.IsEmpty() {
 		return all
 	}
-	values := interval.Empty
+	var cells cellRange
 	for z := first[2]; z <= last[2]; z += stride[2] {
 		for y := first[1]; y <= last[1]; y += stride[1] {
-			for _, v := range g.values[z+y+first[0] : z+y+last[0]+1] {
-				values = interval.Hull(values, interval.Point(v))
-			}
+			cells.add(g.values[z+y+first[0] : z+y+last[0]+1])
 		}
 	}
-	return values
+	return cells.interval()
+}
+
+// cellRange gathers the range of some cells.
+type cellRange struct {
+	lo, hi        float64
+	some, missing bool
+}
+
+func (c *cellRange) add(values []float64) {
+	for _, v := range values {
+		switch {
+		case math.IsNaN(v):
+			c.missing = true
+		case c.some:
+			c.lo, c.hi = min(c.lo, v), max(c.hi, v)
+		default:
+			c.lo, c.hi, c.some = v, v, true
+		}
+	}
+}
+
+// interval leaves everything undecided, isfinite too, where only some of the cells have data.
+func (c *cellRange) interval() interval.Interval {
+	switch {
+	case !c.some:
+		return interval.Empty
+	case c.missing:
+		return interval.Entire
+	}
+	return interval.Interval{Lo: c.lo, Hi: c.hi}
 }

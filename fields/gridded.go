@@ -1,6 +1,7 @@
 package fields
 
 import (
+	"math"
 	"slices"
 
 	"github.com/pde/pde/core"
@@ -145,13 +146,15 @@ func (a *cellAxis) findJumps(values []float64) {
 	cells := len(a.edges) - 1
 	for i := 1; i < cells; i++ {
 		for at := i * a.stride; at < len(values); at += cells * a.stride {
-			if !slices.Equal(values[at-a.stride:at], values[at:at+a.stride]) {
+			if !slices.EqualFunc(values[at-a.stride:at], values[at:at+a.stride], sameOrMissing) {
 				a.jumps = append(a.jumps, a.edges[i])
 				break
 			}
 		}
 	}
 }
+
+func sameOrMissing(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
 
 // offset returns the stride times the index of the cell that holds x.
 func (a *cellAxis) offset(x float64) int {

@@ -28,6 +28,7 @@ var functions = map[string]function{
 	"min":   variadic(func(a, b float64) float64 { return min(a, b) }),
 	"max":   variadic(func(a, b float64) float64 { return max(a, b) }),
 	"where": {kernel: choose, arity: 3}, "if": {kernel: choose, arity: 3},
+	"isfinite": unary(func(a float64) float64 { return truth(math.Abs(a) <= math.MaxFloat64, true) }),
 }
 
 // operators are keyed by expr's spelling. A condition is 1, 0, or NaN where it cannot be decided.

@@ -98,6 +98,8 @@ func (t *translator) leaf(leaf token) (nodeID, error) {
 		return 0, faultAt(leaf.at, "this value must be a constant, so it cannot depend on %s", name)
 	case isAxis:
 		return 0, faultAt(leaf.at, "there is no %s in a %dD problem: the domain has no interval for it", name, t.scope.Dim)
+	case slices.Contains([]string{"n_x", "n_y", "n_z"}[:t.scope.Dim], name):
+		return 0, faultAt(leaf.at, "unknown name %q; only boundary data may read the normal", name)
 	case functions[name].arity > 0:
 		return 0, faultAt(leaf.at, "%s is a function: write %s(...), with any power after the bracket", name, name)
 	}
@@ -175,6 +177,8 @@ func (t *translator) isCondition(n ast.Node) bool {
 		return isConnective(n.Operator) || isComparison(n.Operator)
 	case *ast.UnaryNode:
 		return n.Operator == "!"
+	case *ast.CallNode:
+		return t.token(n.Location()).text == "isfinite"
 	case *ast.IdentifierNode:
 		name := t.token(n.Location()).text
 		return name == "true" || name == "false"

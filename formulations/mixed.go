@@ -32,6 +32,9 @@ func init() {
 // Name implements [core.Component].
 func (*Mixed) Name() string { return "mixed" }
 
+// Understands implements [core.Geometric].
+func (m *Mixed) Understands() (string, core.Geometry) { return m.Name(), core.AnyGeometry }
+
 // Fields implements [core.Formulation].
 func (*Mixed) Fields() []core.FieldSpec { return diffusionFields() }
 

@@ -34,6 +34,9 @@ func init() {
 // Name implements [core.Component].
 func (*Ritz) Name() string { return "ritz" }
 
+// Understands implements [core.Geometric].
+func (r *Ritz) Understands() (string, core.Geometry) { return r.Name(), core.AnyGeometry }
+
 // Fields implements [core.Formulation].
 func (*Ritz) Fields() []core.FieldSpec { return diffusionFields() }
 

@@ -17,6 +17,9 @@ func init() { core.Sparsifiers.Register("keeps every RBF", func() core.Sparsifie
 // Name implements [core.Component].
 func (None) Name() string { return "none" }
 
+// Understands implements [core.Geometric].
+func (n None) Understands() (string, core.Geometry) { return n.Name(), core.AnyGeometry }
+
 // Start implements [core.Sparsifier].
 func (None) Start(context.Context, *core.Run, core.Search) (core.Pruner, error) { return idle{}, nil }
 

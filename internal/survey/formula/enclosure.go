@@ -12,7 +12,8 @@ type Enclosure struct {
 	formula *Formula
 	ranges  []interval.Interval
 	matters []bool
-	traced  bool // matters is that of the last box
+	traced  bool   // matters is that of the last box
+	blurred []bool // of [Enclosure.Rounded]: the node's range is wider than rounding explains
 }
 
 // NewEnclosure returns room to evaluate a formula in.
@@ -32,18 +33,24 @@ func (e *Enclosure) Pinned(box Box, pinned ID, value float64) interval.Interval 
 			r[id] = interval.Point(value)
 		case n.op != nil:
 			r[id] = n.op.on(r[n.args[0]], r[n.args[1]], r[n.args[2]])
-		case n.depends == 0:
-			r[id] = interval.Point(math.Float64frombits(n.value))
-		case n.data == nil:
-			r[id] = box[n.axis]
-		case n.opaque:
-			r[id] = interval.Entire
 		default:
-			r[id] = n.data.Range(box)
+			r[id] = n.leafOn(box)
 		}
 	}
 	e.traced = false
 	return r[len(r)-1]
+}
+
+func (n *node) leafOn(box Box) interval.Interval {
+	switch {
+	case n.depends == 0:
+		return interval.Point(math.Float64frombits(n.value))
+	case n.data == nil:
+		return box[n.axis]
+	case n.opaque:
+		return interval.Entire
+	}
+	return n.data.Range(box)
 }
 
 // Of returns a node's range on the last box.

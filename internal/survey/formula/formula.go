@@ -35,6 +35,7 @@ func (a Axes) List() (axes []int) {
 type Data struct {
 	Range    func(Box) interval.Interval // nil if the field can only be sampled
 	Cellwise bool                        // it is constant between known planes
+	Normal   Axes                        // the one axis, if it is a component of the outward normal
 }
 
 // ID is the place of a node in a formula. Operands come before their users.
@@ -75,6 +76,11 @@ func (f *Formula) Varies() Axes { return f.nodes[f.Root()].varies }
 // Sampled reports whether the formula reads a field of whose jumps and peaks nothing is known.
 func (f *Formula) Sampled() bool {
 	return slices.ContainsFunc(f.nodes, func(n node) bool { return n.data != nil && n.opaque && !n.data.Cellwise })
+}
+
+// ReadsData reports whether the formula reads any field that is given.
+func (f *Formula) ReadsData() bool {
+	return slices.ContainsFunc(f.nodes, func(n node) bool { return n.data != nil })
 }
 
 // Part returns the formula of one node.

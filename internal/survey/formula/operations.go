@@ -16,6 +16,8 @@ type operation struct {
 	stepwise, sharp bool
 	// absorbs is set if an operand that is NaN need not make the value so.
 	absorbs bool
+	// compares is set if the value tells how the two operands are ordered.
+	compares bool
 }
 
 func (op *operation) on(a, b, c interval.Interval) interval.Interval {
@@ -45,6 +47,12 @@ func monotoneFrom(f func(float64) float64, lo float64) *operation {
 
 func stepwise(op *operation) *operation {
 	op.stepwise = true
+	return op
+}
+
+func comparison(f func(a, b interval.Interval) interval.Interval) *operation {
+	op := stepwise(binary(f))
+	op.compares = true
 	return op
 }
 
@@ -80,13 +88,13 @@ var operations = named(map[string]*operation{
 	"mod": binary(interval.Mod), "hypot": absorbing(interval.Point(math.Inf(1)), interval.Hypot), "abs": sharp(unary(interval.Abs)),
 	"min": sharp(binary(interval.Min)), "max": sharp(binary(interval.Max)), "where": where,
 
-	"<": stepwise(binary(interval.Less)), ">": stepwise(binary(greater)), "==": stepwise(binary(interval.Equal)),
-	">=": stepwise(binary(opposite(interval.Less))), "<=": stepwise(binary(opposite(greater))),
-	"!=": stepwise(binary(opposite(interval.Equal))), "!": stepwise(unary(interval.Not)),
+	"<": comparison(interval.Less), ">": comparison(greater), "==": comparison(interval.Equal),
+	">=": comparison(opposite(interval.Less)), "<=": comparison(opposite(greater)),
+	"!=": comparison(opposite(interval.Equal)), "!": stepwise(unary(interval.Not)),
 	"&&": stepwise(absorbing(undecided, interval.Min)), "||": stepwise(absorbing(undecided, interval.Max)),
 	"floor": stepwise(monotone(math.Floor)), "ceil": stepwise(monotone(math.Ceil)), "sign": stepwise(monotone(sign)),
 	"round": stepwise(monotone(math.Round)), "trunc": stepwise(monotone(math.Trunc)),
-	"turns": stepwise(binary(interval.Turns)),
+	"turns": stepwise(binary(interval.Turns)), "isfinite": stepwise(&operation{arity: 1, enclose: isFinite, absorbs: true}),
 
 	"sin": unary(interval.Sin), "cos": unary(interval.Cos), "tan": sharp(unary(interval.Tan)),
 	"asin": monotoneOn(math.Asin, -1, 1), "acos": monotoneOn(math.Acos, -1, 1),
@@ -123,6 +131,15 @@ func sign(x float64) float64 {
 		return 0
 	}
 	return math.Copysign(1, x)
+}
+
+// isFinite cannot decide on a wide operand, since intervals leave NaN out.
+func isFinite(a, _, _ interval.Interval) interval.Interval {
+	if a.IsWide() {
+		return undecided
+	}
+	finite := math.Abs(a.Lo) <= math.MaxFloat64
+	return interval.Truth(finite, !finite)
 }
 
 // power allows for NaN⁰ and 1 to the power NaN, which are 1.

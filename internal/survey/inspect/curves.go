@@ -139,10 +139,27 @@ func (in *inspector) crossingOnEdges(l level, box formula.Box) (c crossing, foun
 		return c, false
 	}
 	c.at[c.axis] = in.bisect(l, c.at, c.axis, box[c.axis])
-	if !in.onPlane(c.axis, c.at[c.axis], in.jumps[c.axis]) {
+	if !in.onPlane(c.axis, c.at[c.axis], in.jumps[c.axis]) && in.countsAround(c) {
 		c.step = in.stepAt(c.at, c.axis, curveGaps*in.gap(c.axis))
 	}
 	return c, true
+}
+
+// countsAround reports whether the field counts on both sides of a crossing.
+func (in *inspector) countsAround(c crossing) bool {
+	if in.Counts == nil {
+		return true
+	}
+	x := make([][]float64, len(in.Min))
+	for k := range x {
+		x[k] = []float64{c.at[k], c.at[k]}
+	}
+	x[c.axis] = []float64{in.Beside(c.axis, c.at[c.axis], -1), in.Beside(c.axis, c.at[c.axis], 1)}
+	counts, err := in.Counts(x)
+	if err != nil {
+		in.err = err
+	}
+	return err == nil && counts[0] && counts[1]
 }
 
 // bisect returns where, on the line through x, a level's branch changes from that at the start of a span.

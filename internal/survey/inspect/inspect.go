@@ -75,6 +75,22 @@ type inspector struct {
 
 // Run inspects a field. It is deterministic.
 func Run(ctx context.Context, f Field) (*Result, error) {
+	in := newInspector(ctx, f)
+	in.findPlanes()
+	in.findCurves()
+	in.findPeaks()
+	return in.finish()
+}
+
+// Outline is Run for a condition, which has no peaks.
+func Outline(ctx context.Context, f Field) (*Result, error) {
+	in := newInspector(ctx, f)
+	in.findPlanes()
+	in.findCurves()
+	return in.finish()
+}
+
+func newInspector(ctx context.Context, f Field) *inspector {
 	in := &inspector{Field: f, ctx: ctx}
 	for k := range f.Min {
 		in.box[k] = interval.Interval{Lo: f.Min[k], Hi: f.Max[k]}
@@ -86,16 +102,17 @@ func Run(ctx context.Context, f Field) (*Result, error) {
 	in.Formula = f.Formula.On(in.box)
 	in.whole, in.levels = formula.NewEnclosure(in.Formula), in.Formula.Levels()
 	in.result.Jumps, in.result.Kinks = make([][]float64, len(f.Min)), make([][]float64, len(f.Min))
-	in.findPlanes()
-	in.findCurves()
-	in.findPeaks()
+	return in
+}
+
+func (in *inspector) finish() (*Result, error) {
 	in.addSampledCurves()
 	in.findLayers()
 	if in.boxes > mostBoxes {
 		in.result.Unsearched = append(in.result.Unsearched, Feature{Box: in.box, Volume: 1, Height: math.Inf(1)})
 	}
 	if in.err == nil {
-		in.err = ctx.Err()
+		in.err = in.ctx.Err()
 	}
 	return &in.result, in.err
 }

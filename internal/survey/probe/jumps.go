@@ -115,6 +115,34 @@ func (p *prober) bisect(ctx context.Context, axis int, open []bracket) ([]bracke
 	return jumps, nil
 }
 
+// counted drops the jumps that have a side on which the function does not count.
+func (p *prober) counted(axis int, jumps []bracket) ([]bracket, error) {
+	for _, side := range []float64{-1, 1} {
+		if p.Counts == nil || len(jumps) == 0 {
+			break
+		}
+		counts, err := p.Counts(points(axis, jumps, func(b bracket) float64 { return p.Beside(axis, b.hi, side) }))
+		if err != nil {
+			return nil, err
+		}
+		kept := jumps[:0]
+		for i, b := range jumps {
+			if counts[i] {
+				kept = append(kept, b)
+			}
+		}
+		jumps = kept
+	}
+	return jumps, nil
+}
+
+// Beside returns the coordinate on one side of a jump, −1 or 1, at which to ask Counts.
+func (f Field) Beside(axis int, x, side float64) float64 {
+	const clearance = 1e-9 // of the box: beyond the rounding of the edge of where the function counts
+	distance := clearance*(f.Max[axis]-f.Min[axis]) + sameGrains*grain(f.Min[axis], f.Max[axis])
+	return min(max(x+side*distance, f.Min[axis]), f.Max[axis])
+}
+
 // flatJumps returns the positions of the jumps that stay where they are when their line is shifted sideways.
 func (p *prober) flatJumps(axis int, jumps []bracket) ([]float64, error) {
 	flat := slices.Clone(jumps)

@@ -26,6 +26,8 @@ type Field struct {
 	At, OnGrid func(coordinates [][]float64) ([]float64, error)
 	// Positive says that the function is a positive coefficient. Its logarithm is then what is analysed.
 	Positive bool
+	// Counts, if not nil, tells the points at which the function counts. A jump is one only if both of its sides do.
+	Counts func(coordinates [][]float64) ([]bool, error)
 }
 
 // Result is what probing a field shows.
@@ -121,6 +123,9 @@ func Run(ctx context.Context, f Field) (*Result, error) {
 		}
 		jumps, err := p.bisect(ctx, axis, append(brackets, p.gridBrackets(grid, axis)...))
 		if err != nil {
+			return nil, err
+		}
+		if jumps, err = p.counted(axis, jumps); err != nil {
 			return nil, err
 		}
 		flat, err := p.flatJumps(axis, jumps)

@@ -4,56 +4,106 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/format/textfile"
+	"github.com/pde/pde/internal/support/suggest"
 )
 
 // conditionNames is indexed by [core.ConditionKind].
 var conditionNames = []string{core.Dirichlet.String(), core.Neumann.String(), core.Robin.String()}
 
+const whereKey, restKey = "where", "all"
+
 func (l *loader) readBoundary(table entry) error {
-	dim, faces := l.Domain.Dim(), []string{}
-	for face := core.XMin; face <= core.ZMax; face++ {
-		e := table.child(face.String())
-		if face.Axis() < dim {
-			faces = append(faces, e.name)
-		} else if e.value != nil {
-			return e.invalid("a %dD problem has no such face: the domain has no interval for %s", dim, core.AxisName(face.Axis()))
-		}
-	}
-	if err := table.checkTable(append(faces, "all")...); err != nil {
+	if err := l.checkBoundaryNames(table); err != nil {
 		return err
 	}
-	given := map[string]core.Condition{}
 	for _, e := range table.children() {
-		var err error
-		if given[e.name], err = l.condition(e); err != nil {
+		c, err := l.condition(e, l.boundaryField)
+		if err != nil {
 			return err
 		}
-	}
-	for _, face := range faces {
-		e := table.child(face)
-		if e.value == nil {
-			e = table.child("all")
-			if e.value == nil {
-				return table.child(face).invalid("this face has no condition: in [boundary] write %s = { dirichlet = 0 }, or give `all`", face)
+		if e.child(whereKey).value != nil {
+			where, err := l.boundaryField(e.child(whereKey))
+			if err != nil {
+				return err
 			}
-			l.places["boundary."+face] = l.places[e.key+"."+given["all"].Kind.String()]
+			l.Parts = append(l.Parts, core.Part{Name: e.name, Where: where, Condition: c})
+		} else if e.name == restKey {
+			l.Rest = c
 		}
-		l.Boundary = append(l.Boundary, given[e.name])
+	}
+	for face := range core.Face(2 * l.Domain.Dim()) {
+		c, err := l.faceCondition(table, face)
+		if err != nil {
+			return err
+		}
+		l.Boundary = append(l.Boundary, c)
 	}
 	return nil
 }
 
-func (l *loader) condition(face entry) (c core.Condition, err error) {
-	if len(face.children()) != 1 {
+// checkBoundaryNames refuses a key that is no face of the box, nor `all`, nor a part with a `where`.
+func (l *loader) checkBoundaryNames(table entry) error {
+	dim, names := l.Domain.Dim(), []string{}
+	for face := core.XMin; face <= core.ZMax; face++ {
+		e := table.child(face.String())
+		if face.Axis() < dim {
+			names = append(names, e.name)
+		} else if e.value != nil {
+			return e.invalid("a %dD problem has no such face: the domain has no interval for %s", dim, core.AxisName(face.Axis()))
+		}
+	}
+	names = append(names, restKey)
+	for _, e := range table.children() {
+		if err := textfile.Legible(e.name); err != nil {
+			return e.invalid("%w", err)
+		}
+		switch known, placed := slices.Contains(names, e.name), e.child(whereKey).value != nil; {
+		case known && placed:
+			return e.invalid("takes no `where`: give the part a name of your own")
+		case !known && !placed:
+			return e.invalid("unknown key; %s (a part with a name of your own needs a `where`)", suggest.Hint(e.name, names))
+		}
+	}
+	return nil
+}
+
+// faceCondition reads a face's condition, or else `all`, with the face's normal. Its Value is nil if the face needs none.
+func (l *loader) faceCondition(table entry, face core.Face) (core.Condition, error) {
+	own, rest := table.child(face.String()), table.child(restKey)
+	onFace := func(e entry) (core.Field, error) { return l.parseBoundary(e, face) }
+	onAxis := l.Axisymmetric && face == core.XMin && l.Domain.Min[0] == 0
+	insulated := core.Condition{Kind: core.Neumann, Value: core.Constant(0)}
+	switch {
+	case own.value != nil:
+		c, err := l.condition(own, onFace)
+		if err == nil && onAxis && c != insulated {
+			err = own.invalid("is the axis, which has no area and takes no condition: leave it out, or start x at the radius of a thin core")
+		}
+		return c, err
+	case onAxis:
+		return insulated, nil
+	case rest.value != nil:
+		l.places[own.key] = l.places[rest.key+"."+l.Rest.Kind.String()]
+		return l.condition(rest, onFace)
+	case l.Inside == nil && len(l.Parts) == 0:
+		return core.Condition{}, own.invalid("this face has no condition: in [boundary] write %s = { dirichlet = 0 }, or give `all`", face)
+	}
+	return core.Condition{}, nil
+}
+
+func (l *loader) condition(face entry, read func(entry) (core.Field, error)) (c core.Condition, err error) {
+	kinds := slices.DeleteFunc(face.children(), func(e entry) bool { return e.name == whereKey })
+	if len(kinds) != 1 {
 		return c, face.invalid("give one condition: { dirichlet = g }, { neumann = h } or { robin = { alpha = k, value = h } }")
 	}
-	if err := face.checkTable(conditionNames...); err != nil {
-		return c, err
+	e := kinds[0]
+	if !slices.Contains(conditionNames, e.name) {
+		return c, e.invalid("unknown key; %s", suggest.Hint(e.name, conditionNames))
 	}
-	e := face.children()[0]
 	c.Kind = core.ConditionKind(slices.Index(conditionNames, e.name))
 	if c.Kind != core.Robin {
-		c.Value, err = l.field(e)
+		c.Value, err = read(e)
 		return c, err
 	}
 	if len(e.children()) < 2 {
@@ -62,9 +112,37 @@ func (l *loader) condition(face entry) (c core.Condition, err error) {
 	if err := e.checkTable("alpha", "value"); err != nil {
 		return c, err
 	}
-	if c.Alpha, err = l.field(e.child("alpha")); err != nil {
+	if c.Alpha, err = read(e.child("alpha")); err != nil {
 		return c, err
 	}
-	c.Value, err = l.field(e.child("value"))
+	c.Value, err = read(e.child("value"))
 	return c, err
+}
+
+// boundaryField is [loader.field] for an expression that may read the normal.
+func (l *loader) boundaryField(e entry) (core.Field, error) {
+	text, err := e.expression()
+	if err != nil {
+		return nil, err
+	}
+	if err := l.noteField(e, text); err != nil {
+		return nil, err
+	}
+	field, err := l.parseBoundary(e, core.NoFace)
+	_, errWithoutNormal := l.scope().Parse(text)
+	l.shapely = l.shapely || errWithoutNormal != nil
+	return field, err
+}
+
+func (l *loader) parseBoundary(e entry, face core.Face) (core.Field, error) {
+	text, _ := e.expression() // boundaryField has read it
+	field, err := l.scope().ParseBoundary(text, face)
+	if err != nil && face != core.NoFace && (l.Inside != nil || len(l.Parts) > 0) {
+		// 1/n_x is infinite on a face that may not be in use. Its guard refuses it if it is.
+		return l.scope().ParseBoundary(text, core.NoFace)
+	}
+	if err != nil {
+		return nil, e.invalid("%w", err)
+	}
+	return field, nil
 }

@@ -19,7 +19,7 @@ import (
 const maxProblemBytes = 1 << 20
 
 // problemTables are the tables that a problem file may have.
-var problemTables = []string{"parameters", "domain", "fields", "equation", "boundary", "exact", "probes", "solver"}
+var problemTables = []string{"parameters", "domain", "fields", "equation", "sources", "boundary", "exact", "probes", "solver"}
 
 // Load reads a problem file, and applies the overrides, each KEY=VALUE. The caller closes the problem.
 func Load(path string, overrides ...string) (*Problem, error) {
@@ -67,7 +67,7 @@ func (l *loader) read(doc *document, overrides []string) error {
 	}
 	readers := map[string]func(entry) error{
 		"parameters": l.readParameters, "domain": l.readDomain, "fields": l.readFields, "equation": l.readEquation,
-		"boundary": l.readBoundary, "exact": l.readExact, "probes": l.readProbes, "solver": l.readSolver,
+		"sources": l.readSources, "boundary": l.readBoundary, "exact": l.readExact, "probes": l.readProbes, "solver": l.readSolver,
 	}
 	for _, name := range problemTables {
 		table := doc.top().child(name)
@@ -76,6 +76,11 @@ func (l *loader) read(doc *document, overrides []string) error {
 		}
 		if err := readers[name](table); err != nil {
 			return err
+		}
+		if name == "fields" {
+			if err := l.readShape(doc.top().child("domain")); err != nil {
+				return err
+			}
 		}
 		if name == "boundary" { // the tables after it do not change the problem
 			l.Fingerprint = hex.EncodeToString(l.digest.Sum(nil))
@@ -90,6 +95,7 @@ func (l *loader) constant(e entry) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
+	l.shapely = l.shapely || callsIsFinite.MatchString(text)
 	value, err := l.Number(text)
 	if err != nil {
 		return 0, e.invalid("%w", err)
@@ -104,15 +110,25 @@ func (l *loader) field(e entry) (core.Field, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := l.notePlugins(e, text); err != nil {
+	if err := l.noteField(e, text); err != nil {
 		return nil, err
 	}
-	field, err := fields.Scope{Dim: l.Domain.Dim(), Parameters: l.Parameters, Fields: l.named}.Parse(text)
+	field, err := l.scope().Parse(text)
 	if err != nil {
 		return nil, e.invalid("%w", err)
 	}
-	fmt.Fprintf(l.digest, "%q %q\n", e.key, strings.Join(strings.Fields(text), ""))
 	return field, nil
+}
+
+// noteField adds an expression to the fingerprint, and records what it uses.
+func (l *loader) noteField(e entry, text string) error {
+	fmt.Fprintf(l.digest, "%q %q\n", e.key, strings.Join(strings.Fields(text), ""))
+	l.shapely = l.shapely || callsIsFinite.MatchString(text)
+	return l.notePlugins(e, text)
+}
+
+func (l *loader) scope() fields.Scope {
+	return fields.Scope{Dim: l.Domain.Dim(), Parameters: l.Parameters, Fields: l.named}
 }
 
 func (l *loader) readParameters(table entry) error {
@@ -154,10 +170,11 @@ func (l *loader) readParameter(table, e entry, waiting []string) error {
 }
 
 func (l *loader) readDomain(table entry) error {
-	if err := table.checkTable("x", "y", "z"); err != nil {
+	if err := table.checkTable("x", "y", "z", insideKey, axisymmetricKey); err != nil {
 		return err
 	}
-	for axis := range max(1, len(table.children())) {
+	intervals := slices.DeleteFunc(table.children(), func(e entry) bool { return e.name == insideKey || e.name == axisymmetricKey })
+	for axis := range max(1, len(intervals)) {
 		e := table.child(core.AxisName(axis))
 		if e.value == nil {
 			return e.invalid("is missing: [domain] gives an interval, such as x = [0, 1], for x; for x and y; or for x, y and z")

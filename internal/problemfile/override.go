@@ -30,7 +30,7 @@ func (d *document) override(text string) error {
 		dotted := strings.Join(parts[:i+1], ".")
 		if i == 2 && parts[0] == "boundary" && slices.Contains(conditionNames, part) {
 			// A face has one condition, so a new kind replaces the old.
-			maps.DeleteFunc(table, func(kind string, _ any) bool { return kind != part })
+			maps.DeleteFunc(table, func(kind string, _ any) bool { return kind != part && kind != whereKey })
 		}
 		if i == len(parts)-1 {
 			maps.DeleteFunc(d.places, func(inner, _ string) bool { return strings.HasPrefix(inner, dotted+".") })

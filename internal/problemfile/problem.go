@@ -31,6 +31,7 @@ type Origin struct {
 	places map[string]string     // for each dotted key, the file and line or the override that gave it
 
 	exactDigest []byte
+	shapely     bool
 
 	plugins []*pluginSource
 	written []writtenField // the entries of a, where they are expressions

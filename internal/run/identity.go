@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
+	"io"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -83,12 +84,39 @@ func sampledFingerprint(p *core.Problem) (string, error) {
 	for _, name := range slices.Sorted(maps.Keys(p.Equation)) {
 		errs = append(errs, add(name, unit, p.Equation[name]...))
 	}
-	for i, condition := range p.Boundary {
+	if !p.Plain() {
+		errs = append(errs, add("inside", unit, p.Inside))
+		digestShape(hash, p, unit)
+		return fmt.Sprintf("%x", hash.Sum(nil)), cmp.Or(errs...)
+	}
+	for i, condition := range p.Boundaries()[:2*p.Domain.Dim()] {
 		face, onFace := core.Face(i), slices.Clone(unit)
 		onFace[face.Axis()] = slices.Repeat([]float64{float64(face.Side())}, unit.Len())
 		errs = append(errs, add(condition.Kind.String(), onFace, condition.Value, condition.Alpha))
 	}
 	return fmt.Sprintf("%x", hash.Sum(nil)), cmp.Or(errs...)
+}
+
+// digestShape adds the sources and the conditions of a problem that is not plain. Its boundary is not known here, so the
+// points serve on every face and off them, with every face's normal. Data may be invalid at them, and that is added too.
+func digestShape(hash io.Writer, p *core.Problem, unit core.Points) {
+	fmt.Fprint(hash, p.Axisymmetric, p.Sources)
+	for _, part := range p.Boundaries() {
+		fmt.Fprintf(hash, "%q %d", part.Name, part.Kind)
+		for face := range core.Face(2 * p.Domain.Dim()) {
+			onFace, normals := slices.Clone(unit), core.NewPoints(len(unit), unit.Len())
+			onFace[face.Axis()] = slices.Repeat([]float64{float64(face.Side())}, unit.Len())
+			normals[face.Axis()] = slices.Repeat([]float64{face.Normal()}, unit.Len())
+			for _, field := range []core.Field{part.Where, part.Value, part.Alpha} {
+				for _, points := range []core.Points{unit, onFace} {
+					if field != nil {
+						values, _ := core.SampleBoundary(field, p.Domain.FromUnit(points), normals)
+						_ = binary.Write(hash, binary.LittleEndian, values) // a hash takes all that it is given
+					}
+				}
+			}
+		}
+	}
 }
 
 // modelFingerprint knows a model by its numbers, wherever it is kept.

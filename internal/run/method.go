@@ -16,13 +16,14 @@ const (
 )
 
 // unnamedMethod returns the method for a user who names none. Programs read the Gaussian models of the problems that the
-// lattice was the default for, so those keep it. A problem with probes or a reaction gets the better method.
+// lattice was the default for, so those keep it. A problem with probes, a reaction or any word for shapes gets
+// the better method.
 func (p *plan) unnamedMethod() string {
 	formulation := p.job.Formulation
 	switch {
 	case p.general.Recipe == recipePaper:
 		return paperMethod
-	case len(p.problem.Probes) > 0:
+	case len(p.problem.Probes) > 0 || !p.problem.Plain() || p.problem.Shapely() || usesRestOrNormal(&p.problem.Problem):
 		return autoMethod
 	case p.problem.Equation["c"] != nil && formulation != nil && !slices.ContainsFunc(formulation.Fields(), func(spec core.FieldSpec) bool {
 		return spec.Name == "c" && spec != equation.Reaction
@@ -30,6 +31,15 @@ func (p *plan) unnamedMethod() string {
 		return autoMethod
 	}
 	return defaultMethod
+}
+
+// usesRestOrNormal reports whether a face of a problem built in Go is left to the rest, or reads the normal.
+func usesRestOrNormal(p *core.Problem) bool {
+	return len(p.Boundary) < 2*p.Domain.Dim() || slices.ContainsFunc(p.Boundary, func(c core.Condition) bool {
+		_, inValue := c.Value.(core.NormalField)
+		_, inAlpha := c.Alpha.(core.NormalField)
+		return c.Value == nil || inValue || inAlpha
+	})
 }
 
 // settleMethod puts the choice of auto in its place.

@@ -21,6 +21,13 @@ func (e *Equation) checkTensor() error {
 		unit[k] = append(unit[k], x...)
 	}
 	points := core.Points(e.Domain.FromUnit(unit))
+	if e.Problem.Inside != nil {
+		inside, err := core.Sample(e.Problem.Inside, points)
+		if err != nil {
+			return err
+		}
+		points = pointsWhere(points, inside)
+	}
 	entries := make([][]float64, len(e.A))
 	for i, f := range e.A {
 		var err error

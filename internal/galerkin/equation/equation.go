@@ -18,8 +18,10 @@ type Equation struct {
 	A        core.Coefficient
 	C        core.Field // nil if there is no such term
 	F        core.Field
-	G        []core.Field // one for each axis; nil if there is no such term
-	Boundary []core.Condition
+	G        []core.Field     // one for each axis; nil if there is no such term
+	Boundary []core.Condition // of the faces; on a shape a Value may be nil
+	// Problem is the run's, for its shape, parts and sources. The equation's own fields are those above.
+	Problem *core.Problem
 
 	Survey   *core.Survey
 	Units    Units
@@ -35,6 +37,9 @@ func New(run *core.Run, form core.WeakForm) (*Equation, error) {
 	e, err := gather(run, form)
 	if err != nil {
 		return nil, err
+	}
+	if !e.Problem.Plain() { // each of its bodies must balance, and only a solver finds those
+		return e, e.measureShape()
 	}
 	if e.Reaction, err = e.meanReaction(); err != nil {
 		return nil, err
@@ -53,6 +58,9 @@ func NewPartial(run *core.Run, form core.WeakForm, reaction float64) (*Equation,
 		return nil, err
 	}
 	e.Reaction = reaction
+	if !e.Problem.Plain() {
+		return e, e.measureShape()
+	}
 	return e, e.measureUnits()
 }
 

@@ -44,11 +44,13 @@ func gather(run *core.Run, form core.WeakForm) (*Equation, error) {
 	for k := range dim {
 		specs = append(specs, core.FieldSpec{Name: driveName(k), Optional: true})
 	}
-	p, err := (&core.Problem{Domain: run.Problem.Domain, Equation: sums, Boundary: form.Boundary}).Guarded(specs)
+	stated := *run.Problem
+	stated.Equation, stated.Boundary = sums, form.Boundary
+	p, err := stated.Guarded(specs)
 	if err != nil {
 		return nil, err
 	}
-	e := &Equation{Domain: p.Domain, A: p.Equation[Diffusion.Name], F: p.Equation[Source.Name][0], Boundary: p.Boundary, Survey: run.Survey}
+	e := &Equation{Domain: p.Domain, A: p.Equation[Diffusion.Name], F: p.Equation[Source.Name][0], Boundary: p.Boundary, Problem: run.Problem, Survey: run.Survey}
 	if c := p.Equation[Reaction.Name]; c != nil && !isZero(c[0]) {
 		e.C = c[0]
 	}

@@ -25,9 +25,12 @@ const (
 	typedStep = 1e-5
 )
 
-// DirichletSteps finds the jumps of the Dirichlet data.
+// DirichletSteps finds the jumps of the Dirichlet data. It finds none on a problem that is not plain.
 func (e *Equation) DirichletSteps() (steps Steps, err error) {
 	steps.AtCorner = make([]bool, len(e.Boundary))
+	if !e.Problem.Plain() {
+		return steps, nil
+	}
 	planes := e.Domain.ToUnit(e.Survey.Jumps)
 	for i, c := range e.Boundary {
 		if c.Kind != core.Dirichlet {
@@ -104,7 +107,7 @@ func (e *Equation) SwitchingBiot() (most float64, err error) {
 	planes := e.Domain.ToUnit(e.Survey.Jumps)
 	for i, c := range e.Boundary {
 		face := core.Face(i)
-		if c.Kind != core.Robin || e.Dim() == 1 || !e.Survey.RoughData {
+		if c.Kind != core.Robin || e.Dim() == 1 || !e.Survey.RoughData || !e.Problem.Plain() {
 			continue
 		}
 		alpha, err := core.SampleGrid(c.Alpha, e.Domain.FromUnit(e.dataRules(1).OnFace(face).Grid()))

@@ -25,7 +25,7 @@ func (e *Equation) Stiffest() string {
 		worst, advice = anisotropy, "lower the anisotropy of a, or turn the axes along it"
 	}
 	for i, c := range e.Boundary {
-		if c.Kind != core.Robin {
+		if c.Kind != core.Robin || !e.Problem.Plain() {
 			continue
 		}
 		face := core.Face(i)

@@ -149,6 +149,15 @@ func SampleCondition(c core.Condition, points core.Points) (value, alpha []float
 	return value, alpha, err
 }
 
+// SampleConditionWith is SampleCondition for data that may read the normal.
+func SampleConditionWith(c core.Condition, points, normals core.Points) (value, alpha []float64, err error) {
+	if value, err = core.SampleBoundary(c.Value, points, normals); err != nil || c.Kind != core.Robin {
+		return value, nil, err
+	}
+	alpha, err = core.SampleBoundary(c.Alpha, points, normals)
+	return value, alpha, err
+}
+
 func shifted(values []float64, by float64) []float64 {
 	out := make([]float64, len(values))
 	for i, v := range values {

@@ -39,8 +39,10 @@ type Report struct {
 	// Estimate, Bound and Outflow are found without a reference. Each is left out where it cannot be had.
 	Estimate *Estimate `json:"estimate,omitempty"`
 	Bound    *Bound    `json:"bound,omitempty"`
-	// Outflow holds −∫ n·p by the name of the face.
+	// Outflow holds −∫ n·p by the name of the part or the face, and under "all" for the rest of a shape's boundary.
 	Outflow map[string]float64 `json:"outflow,omitempty"`
+	// FloatingBodies counts the separate bodies of a shape that nothing holds. Each is given the mean zero.
+	FloatingBodies int `json:"floating_bodies,omitempty"`
 	// Probe holds u by the name of the probe.
 	Probe map[string]float64 `json:"probe,omitempty"`
 	Range *Range             `json:"range,omitempty"` // of u
@@ -86,6 +88,8 @@ type Bound struct {
 	Energy *float64 `json:"energy"`
 	// Absolute bounds ‖a^½∇(u − u*)‖ itself.
 	Absolute float64 `json:"absolute"`
+	// Guaranteed points to false if the bound assumes that a finer grid removes a share of the error. Otherwise it is nil.
+	Guaranteed *bool `json:"guaranteed,omitempty"`
 }
 
 // Errors compares u with a reference u*.
@@ -201,9 +205,9 @@ func newReport(problem *Problem, solved *run.Result) Report {
 		}
 	}
 	r.addAccuracy(outcome)
-	r.addQuantities(problem.Probes, solved)
-	r.addErrors(solved.Exact)
-	r.addErrors(solved.Reference)
+	r.addQuantities(&problem.Problem, solved)
+	r.addErrors(&problem.Problem, solved.Exact)
+	r.addErrors(&problem.Problem, solved.Reference)
 	return r
 }
 
@@ -217,15 +221,19 @@ func (r *Report) addAccuracy(outcome *core.Outcome) {
 		return
 	}
 	r.Bound = &Bound{Absolute: c.Error}
+	if c.Saturated {
+		r.Bound.Guaranteed = new(false)
+	}
 	if relative, ok := c.RelativeError(); ok {
 		r.Bound.Energy = &relative
 	}
 }
 
-func (r *Report) addQuantities(probes []core.Probe, solved *run.Result) {
-	q := solved.Outcome.Quantities
-	r.Outflow, r.OutflowEstimate = byName(q.Outflow, func(face int) string { return core.Face(face).String() })
-	r.Probe, r.ProbeEstimate = byName(q.Probe, func(i int) string { return probes[i].Name })
+func (r *Report) addQuantities(problem *core.Problem, solved *run.Result) {
+	q, boundaries := solved.Outcome.Quantities, problem.Boundaries()
+	r.FloatingBodies = solved.Outcome.FloatingBodies
+	r.Outflow, r.OutflowEstimate = byName(q.Outflow, func(i int) string { return boundaries[i].Name })
+	r.Probe, r.ProbeEstimate = byName(q.Probe, func(i int) string { return problem.Probes[i].Name })
 	if number.Finite(solved.Least, solved.Greatest) {
 		r.Range = &Range{solved.Least, solved.Greatest}
 	}
@@ -240,7 +248,7 @@ func byName(quantities []core.Quantity, name func(int) string) (values map[strin
 		}
 		if number.Finite(q.Value, q.Error) {
 			estimates[name(i)] = &q.Error
-		} else if math.IsInf(q.Error, 1) {
+		} else if math.IsInf(q.Error, 1) && !math.IsNaN(q.Value) {
 			estimates[name(i)] = nil
 		}
 	}
@@ -255,27 +263,26 @@ func nilIfEmpty[V float64 | *float64](named map[string]V) map[string]V {
 }
 
 // addErrors makes a measurement, if there is one, the report's Error. An earlier one becomes its ExactError.
-func (r *Report) addErrors(m *run.Measurement) {
+func (r *Report) addErrors(problem *core.Problem, m *run.Measurement) {
 	if m == nil {
 		return
 	}
 	e, truth := m.Errors, m.Against
 	r.ExactError, r.Error = r.Error, &Errors{U: e.U, Grad: e.Grad, L2: e.L2, Max: e.Max, H1: e.H1}
-	r.Reference = &Reference{Method: truth.Method, Cells: truth.Cells, Outflow: byFace(truth.Outflow), Seconds: m.Seconds}
+	r.Reference = &Reference{Method: truth.Method, Cells: truth.Cells, Outflow: byBoundary(problem, truth.Outflow), Seconds: m.Seconds}
 	u := truth.Uncertainty
 	if number.Finite(u.U, u.Grad) {
 		r.Reference.Uncertainty = &Uncertainty{U: u.U, Grad: u.Grad}
 	}
 }
 
-// byFace names a value of each face. It returns nil unless all are finite.
-func byFace(values []float64) map[string]float64 {
-	if len(values) == 0 || !number.Finite(values...) {
-		return nil
+// byBoundary names the finite ones of some outflows.
+func byBoundary(problem *core.Problem, outflows []float64) map[string]float64 {
+	named, boundaries := map[string]float64{}, problem.Boundaries()
+	for i, value := range outflows {
+		if number.Finite(value) {
+			named[boundaries[i].Name] = value
+		}
 	}
-	named := map[string]float64{}
-	for face, value := range values {
-		named[core.Face(face).String()] = value
-	}
-	return named
+	return nilIfEmpty(named)
 }

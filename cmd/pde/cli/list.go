@@ -27,6 +27,7 @@ func listCommand() *cobra.Command {
 			switch ctx := command.Context(); {
 			case len(args) == 0:
 				listComponents(w)
+				listGeometries(w)
 				listCombinations(w, pde.Combinations(ctx))
 				fmt.Fprintln(w, "'pde list combinations' gives the reasons, 'pde list NAME' a component's settings,\nand 'pde list solver' the general ones.")
 				listPlugins(w, pde.Plugins(ctx, pde.PluginNames()...))
@@ -49,6 +50,21 @@ func listComponents(w io.Writer) {
 		fmt.Fprintf(w, "%s\t%s\t%s\n", d.Kind, d.Name, d.Summary)
 	}
 	fmt.Fprintln(w)
+}
+
+// listGeometries says which components take more than a plain box.
+func listGeometries(w io.Writer) {
+	components := pde.Components()
+	for member := core.Shapes; member&core.AnyGeometry != 0; member <<= 1 {
+		var names []string
+		for _, d := range components {
+			if d.Geometry&member != 0 {
+				names = append(names, d.Name)
+			}
+		}
+		fmt.Fprintf(w, "takes %v\t%s\n", member, strings.Join(names, ", "))
+	}
+	fmt.Fprint(w, "So does every basis and device.\n\n")
 }
 
 // listSettings describes the components and plugins that have a name or are of a kind.

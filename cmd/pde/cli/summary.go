@@ -163,6 +163,8 @@ func boundList(b *pde.Bound) []string {
 		return nil
 	case b.Energy == nil:
 		return []string{"none: the residuals allow an error as large as the solution"}
+	case b.Guaranteed != nil && !*b.Guaranteed:
+		return []string{fmt.Sprintf("%.1e in the energy norm", *b.Energy), "not guaranteed: it assumes that finer grids gain"}
 	}
 	return []string{fmt.Sprintf("%.1e in the energy norm", *b.Energy)}
 }

@@ -23,8 +23,7 @@ func (s *summary) addQuantities(r *pde.Report) {
 	s.add("range", rangeList(r.Range)...)
 	s.add("probes", probeList(r)...)
 	var outflows, infinite []string
-	for face := core.XMin; face <= core.ZMax; face++ {
-		name := face.String()
+	for _, name := range outflowNames(r) {
 		value, found := r.Outflow[name]
 		estimate, estimated := r.OutflowEstimate[name]
 		switch {
@@ -38,6 +37,24 @@ func (s *summary) addQuantities(r *pde.Report) {
 	if infinite != nil {
 		s.add("", "the outflow is infinite through "+strings.Join(infinite, " and "), "because the Dirichlet data jump there")
 	}
+	switch {
+	case r.FloatingBodies == 1:
+		s.add("floating", "1 body that nothing holds is given the mean zero")
+	case r.FloatingBodies > 1:
+		s.add("floating", fmt.Sprintf("%d bodies that nothing holds are each given the mean zero", r.FloatingBodies))
+	}
+}
+
+// outflowNames lists the named parts that have an outflow, then the faces, and then the rest.
+func outflowNames(r *pde.Report) []string {
+	var fixed []string
+	for face := core.XMin; face <= core.ZMax; face++ {
+		fixed = append(fixed, face.String())
+	}
+	fixed = append(fixed, "all")
+	names := slices.AppendSeq(slices.Collect(maps.Keys(r.Outflow)), maps.Keys(r.OutflowEstimate))
+	slices.Sort(names)
+	return append(slices.DeleteFunc(slices.Compact(names), func(name string) bool { return slices.Contains(fixed, name) }), fixed...)
 }
 
 // rangeList gives both ends enough digits to tell them apart.

@@ -77,3 +77,10 @@ func (r *Run) setTolerance() error {
 	r.Target = r.Tolerance
 	return err
 }
+
+// CertifyingSearch is a Search that certifies its own networks where they have a [Partition], which no other bound reads.
+type CertifyingSearch interface {
+	Search
+	// Certificate returns nil if the search cannot bound its error, and [Outcome.FloatingBodies].
+	Certificate() (certificate *Certificate, floatingBodies int)
+}

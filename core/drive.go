@@ -111,8 +111,7 @@ func Drive(ctx context.Context, run *Run) (outcome *Outcome, err error) {
 	if err := d.pruner.Finish(timed, d.outcome); err != nil {
 		return nil, err
 	}
-	// A run that is stopped this late goes without its certificate, and keeps its solution.
-	if d.outcome.Certificate, err = run.certify(ctx, d.outcome.Solution); err != nil && ctx.Err() == nil {
+	if err := d.certify(ctx); err != nil {
 		return nil, err
 	}
 	d.outcome.Quantities = run.quantities(d.search, d.outcome)
@@ -132,6 +131,17 @@ func (r *Run) certify(ctx context.Context, solution *Solution) (*Certificate, er
 		return certifier.Certify(ctx, solution)
 	}
 	return nil, nil
+}
+
+// certify lets a run that is stopped this late go without its certificate, and keep its solution.
+func (d *driver) certify(ctx context.Context) (err error) {
+	o := d.outcome
+	if search, ok := As[CertifyingSearch](d.search); ok && o.Solution.Networks[0].Partition != nil {
+		o.Certificate, o.FloatingBodies = search.Certificate()
+	} else if o.Certificate, err = d.run.certify(ctx, o.Solution); ctx.Err() != nil {
+		return nil
+	}
+	return err
 }
 
 type driver struct {
@@ -182,6 +192,9 @@ func (r *Run) Solution(networks []Network) (*Solution, error) {
 		return nil, fmt.Errorf("the optimizer returned %d networks for %d unknowns", len(networks), len(unknowns))
 	}
 	s := &Solution{Domain: r.Problem.Domain, Basis: r.Basis, Networks: networks}
+	if r.Problem.Inside != nil {
+		s.Shape = networks[0].Partition
+	}
 	for i, unknown := range unknowns {
 		n := &networks[i]
 		n.Offset = unknown.Offset + unknown.Unit*n.Offset

@@ -49,9 +49,9 @@ func (Auto) Choose(run *core.Run) core.Optimizer {
 	switch {
 	case !weak:
 		return Lattice{}
-	case run.Start != nil || s.Sharp():
+	case run.Start != nil || !run.Problem.Plain() || s.Sharp() || s.Curved:
 		return Elements{}
-	case s.Curved || fineAxes >= 2:
+	case fineAxes >= 2:
 		return Lattice{}
 	}
 	return Elements{}

@@ -59,7 +59,7 @@ func (p *plan) advice(run *core.Run) string {
 	if err != nil {
 		return ""
 	}
-	if steps, err := e.DirichletSteps(); err != nil || !steps.Any && !run.Survey.Sharp() {
+	if steps, err := e.DirichletSteps(); err != nil || !steps.Any && !run.Survey.Sharp() && !run.Survey.Curved {
 		return ""
 	}
 	return "--method elements would do better here, since the data have jumps, kinks or narrow features"

@@ -93,4 +93,3 @@ func (s wholePieces) algebraicError() func(correction galerkin.Size) galerkin.Si
 		return galerkin.Size{RMS: forU(c).RMS, Energy: max(min(ofCorrection*c.Energy, needed), rounding*last.Norm)}
 	}
 }
-

@@ -85,7 +85,9 @@ func (b bodies) level(vector []float64, weight, pattern func(unknown int) float6
 func one(int) float64 { return 1 }
 
 // balance spreads over each body what its load lacks of summing to 0, and centre gives u the mean 0 on each.
-func (b bodies) balance(load []float64) { b.level(load, one, func(i int) float64 { return b.measure[i] }) }
+func (b bodies) balance(load []float64) {
+	b.level(load, one, func(i int) float64 { return b.measure[i] })
+}
 
 func (b bodies) centre(u []float64, zero float64) {
 	if b.anchors != nil {

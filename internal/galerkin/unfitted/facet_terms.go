@@ -43,7 +43,9 @@ func (f *form) flows(s *scratch, t *facet, rows facetRows, u []float64, loaded b
 	return leaving, jumps
 }
 
-func (t *facet) hasTerms(loaded bool) bool { return t.tied != nil || t.alpha != nil || loaded && t.h != nil }
+func (t *facet) hasTerms(loaded bool) bool {
+	return t.tied != nil || t.alpha != nil || loaded && t.h != nil
+}
 
 // addFacetForces adds a facet's terms to the forces on the nodes of all fragments.
 func (f *form) addFacetForces(s *scratch, t *facet, u, forces []float64, loaded bool) {

@@ -85,7 +85,9 @@ func (f *form) squaresOn(s *scratch, w *weights, u []float64) (q squares) {
 		slopes[k] = s.keep(k, along(w.at, k), u)
 		q.gradient += max(weighed(w.of[ofOne], slopes[k], slopes[k]), 0) / (w.width[k] * w.width[k])
 	}
-	f.eachEntry(func(i, j, datum int) { q.energy += weighed(w.of[datum], slopes[i], slopes[j]) / (w.width[i] * w.width[j]) })
+	f.eachEntry(func(i, j, datum int) {
+		q.energy += weighed(w.of[datum], slopes[i], slopes[j]) / (w.width[i] * w.width[j])
+	})
 	q.energy = max(q.energy, 0)
 	return q
 }

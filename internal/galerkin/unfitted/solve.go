@@ -173,8 +173,8 @@ func (s *system) round(done func(energy float64) bool) (iterations int, err erro
 		most = mostDirect
 	}
 	iterations, err = linalg.ConjugateGradients{
-		Apply:        func(x, y []float64) error { defer s.mask(y); return s.forces(x, y, false) },
-		Precondition: func(r, z []float64) error { s.precondition(r, z); return nil },
+		Apply:          func(x, y []float64) error { defer s.mask(y); return s.forces(x, y, false) },
+		Precondition:   func(r, z []float64) error { s.precondition(r, z); return nil },
 		MostIterations: most, SmallResidual: done,
 	}.Solve(s.ctx, s.x, free)
 	if iterations == most {

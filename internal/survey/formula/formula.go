@@ -87,14 +87,16 @@ func (f *Formula) ReadsData() bool {
 func (f *Formula) Part(root ID) *Formula {
 	needed := make([]bool, root+1)
 	needed[root] = true
+	count := 0
 	for id := root; id >= 0; id-- {
 		if needed[id] {
+			count++
 			for _, operand := range f.nodes[id].operands() {
 				needed[operand] = true
 			}
 		}
 	}
-	part, moved := &Formula{}, make([]ID, root+1)
+	part, moved := &Formula{make([]node, 0, count)}, make([]ID, root+1)
 	for id, n := range f.nodes[:root+1] {
 		if needed[id] {
 			for i, operand := range n.operands() {
@@ -159,16 +161,24 @@ func (b *Builder) Apply(name string, args ...ID) ID {
 	return b.apply(op, args)
 }
 
-func (b *Builder) apply(op *operation, args []ID) ID {
+// operate returns the node of an operation on some of the formula's nodes.
+func (f *Formula) operate(op *operation, args []ID) node {
 	n := node{op: op}
-	var values [3]interval.Interval
 	for i, id := range args[:op.arity] {
-		arg := b.all.nodes[id]
-		n.args[i], values[i] = id, interval.Point(math.Float64frombits(arg.value))
-		n.depends, n.opaque = n.depends|arg.depends, n.opaque || arg.opaque
+		arg := &f.nodes[id]
+		n.args[i], n.depends, n.opaque = id, n.depends|arg.depends, n.opaque || arg.opaque
 		if !op.stepwise && (op != where || i > 0) {
 			n.varies |= arg.varies
 		}
+	}
+	return n
+}
+
+func (b *Builder) apply(op *operation, args []ID) ID {
+	n := b.all.operate(op, args)
+	var values [3]interval.Interval
+	for i, id := range n.operands() {
+		values[i] = interval.Point(math.Float64frombits(b.all.nodes[id].value))
 	}
 	if n.depends == 0 {
 		if value := op.on(values[0], values[1], values[2]); !value.IsWide() {

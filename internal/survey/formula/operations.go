@@ -11,6 +11,7 @@ type operation struct {
 	name    string
 	arity   int
 	enclose func(a, b, c interval.Interval) interval.Interval
+	at      func(a, b float64) float64 // nil unless it is among onNumbers
 	// stepwise is set if the value is constant between jumps, and sharp if it can make a narrow peak or front of operands
 	// that have none.
 	stepwise, sharp bool
@@ -99,7 +100,8 @@ var operations = named(map[string]*operation{
 	"sin": unary(interval.Sin), "cos": unary(interval.Cos), "tan": sharp(unary(interval.Tan)),
 	"asin": monotoneOn(math.Asin, -1, 1), "acos": monotoneOn(math.Acos, -1, 1),
 	"atan": sharp(monotone(math.Atan)), "atan2": sharp(binary(interval.Atan2)),
-	"sinh": sharp(monotone(math.Sinh)), "cosh": sharp(unary(interval.Cosh)), "tanh": sharp(monotone(math.Tanh)),
+	"angle": binary(interval.Atan2), // atan2 for use where its second operand is positive, so that it has no cut
+	"sinh":  sharp(monotone(math.Sinh)), "cosh": sharp(unary(interval.Cosh)), "tanh": sharp(monotone(math.Tanh)),
 	"asinh": sharp(monotone(math.Asinh)), "acosh": monotoneFrom(math.Acosh, 1), "atanh": sharp(monotoneOn(math.Atanh, -1, 1)),
 	"exp": sharp(monotone(math.Exp)), "expm1": sharp(monotone(math.Expm1)), "log1p": sharp(monotoneFrom(math.Log1p, -1)),
 	"log": sharp(monotoneFrom(math.Log, 0)), "log2": sharp(monotoneFrom(math.Log2, 0)), "log10": sharp(monotoneFrom(math.Log10, 0)),
@@ -110,7 +112,7 @@ var operations = named(map[string]*operation{
 // named gives each operation its name, and adds the other spellings.
 func named(operations map[string]*operation) map[string]*operation {
 	for name, op := range operations {
-		op.name = name
+		op.name, op.at = name, onNumbers[name]
 	}
 	for alias, name := range map[string]string{
 		"^": "pow", "%": "mod", "if": "where", "ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2",

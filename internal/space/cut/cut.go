@@ -1,14 +1,20 @@
 // Package cut lets the curves and surfaces of a problem cut through the pieces of a grid, and integrates over the fragments.
+//
+// Intervals find the pieces in which a formula makes a choice (search.go). Following the choices gives smooth levels, and the
+// material for each pattern of their signs (materials.go). The levels are interpolated (fit.go), and all geometry is done on
+// those polynomials: height functions divide a piece into cells (plan.go), from which come its fragments (fragments.go), their
+// contacts (sides.go) and the rules (rules.go).
 package cut
 
 import (
 	"context"
+	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/space"
+	"github.com/pde/pde/internal/survey/formula"
 )
 
-// Fields are those whose jumps make the geometry.
+// Fields are those whose jumps make the geometry. The planes normal to an axis on which they jump must be edges of every grid.
 type Fields struct {
 	Domain core.Box
 	Inside core.Field   // nil for the whole box
@@ -19,68 +25,39 @@ type Fields struct {
 }
 
 // Geometry is the level sets of some fields that are not planes normal to an axis.
-type Geometry struct{ Fields }
+type Geometry struct {
+	Fields
+	formulas []*formula.Formula // Inside, and then the fields of the volume that may break off the planes
+	boundary []*formula.Formula // those of the boundary that may
+	stepping []*formula.Formula // any that may jump on the planes
+}
 
 // New finds the level sets.
-func New(_ context.Context, f Fields) (*Geometry, error) { return &Geometry{f}, nil }
+func New(ctx context.Context, f Fields) (*Geometry, error) {
+	g := &Geometry{Fields: f, formulas: []*formula.Formula{core.FormulaOf(core.Constant(1))}}
+	if f.Inside != nil {
+		g.formulas[0] = core.FormulaOf(f.Inside)
+	}
+	volume, boundary := formulasOf(f.Volume), formulasOf(f.Boundary)
+	g.stepping = slices.DeleteFunc(slices.Concat(g.formulas, volume, boundary), func(f *formula.Formula) bool { return !f.StepsOnPlanes() })
+	straight := func(f *formula.Formula) bool { return !f.Bends() }
+	g.formulas, g.boundary = append(g.formulas, slices.DeleteFunc(volume, straight)...), slices.DeleteFunc(boundary, straight)
+	return g, ctx.Err()
+}
+
+// formulasOf returns the distinct formulas of the fields that are not nil.
+func formulasOf(fields []core.Field) (list []*formula.Formula) {
+	for _, field := range fields {
+		if field == nil {
+			continue
+		}
+		f := core.FormulaOf(field)
+		if !slices.ContainsFunc(list, f.Equal) {
+			list = append(list, f)
+		}
+	}
+	return list
+}
 
 // Curved reports whether any level set may cut a piece.
-func (g *Geometry) Curved() bool { return false }
-
-// Resolve cuts some pieces further, until each sees its level sets as gently curved. It also returns, for each axis, the
-// places of the corners at which u may be singular. They are among the edges.
-func (g *Geometry) Resolve(_ context.Context, edges space.Subdivisions) (finer space.Subdivisions, corners [][]float64, err error) {
-	return edges, make([][]float64, len(edges)), nil
-}
-
-// Mesh is a grid with its fragments.
-type Mesh struct {
-	*core.Partition
-	Parts    []Fragment // in the order of the partition
-	Contacts []Contact
-	// Doubt is about the relative error that the geometry leaves, where it could not be followed to rounding.
-	Doubt float64
-}
-
-// Fragment is the part of a piece that lies in the domain and on one side of every jump.
-type Fragment struct {
-	Piece int
-	Place [core.MaxDim]int     // of the piece along each axis
-	Whole bool                 // it fills the piece
-	Inner [core.MaxDim]float64 // a point well inside it, on the unit box
-}
-
-// Contact joins fragments of neighbouring pieces that share some area of the face between them, across which u is continuous.
-type Contact struct {
-	Lower, Upper int32
-	Axis         int8
-}
-
-// Cut finds the fragments on a grid that is at least as fine as one from Resolve.
-func (g *Geometry) Cut(ctx context.Context, edges space.Subdivisions) (*Mesh, error) {
-	panic("unwritten")
-}
-
-// Rule is a quadrature within one piece.
-type Rule struct {
-	Local   core.Points // from 0 to 1 along each axis of the piece
-	Weights []float64   // positive; volumes or areas in the user's units
-}
-
-// Surface is a rule on some boundary of a fragment, or on an interface between two of one piece.
-type Surface struct {
-	Rule
-	Normals  core.Points // of unit length in the user's units, out of Fragment
-	Fragment int
-	Other    int // the fragment across an interface, which is listed once; −1 on the boundary of the domain
-	// Face is the face of the box that it lies on, or [core.NoFace].
-	Face core.Face
-	// Side is the side of the piece that it lies on, or [core.NoFace]. Full says that it covers that side, and is the tensor
-	// product of Gauss rules.
-	Side core.Face
-	Full bool
-}
-
-// Rules returns, for one piece, a rule for each of its fragments unless it is whole, and all their surfaces. They integrate
-// products of two polynomials of a degree along each axis, to near rounding in 2D. It may be called concurrently.
-func (m *Mesh) Rules(piece, degree int) (volumes []Rule, surfaces []Surface) { panic("unwritten") }
+func (g *Geometry) Curved() bool { return slices.ContainsFunc(g.formulas, (*formula.Formula).Bends) }

@@ -129,10 +129,12 @@ func (p poly) offSides(dim int) poly {
 	for k := range dim {
 		for _, end := range [...]float64{-1, 1} {
 			side := p.fixed(k, end)
-			sign := -math.Copysign(1, side.c[0])
-			x, touches := side.peak(sign, -p.noise)
-			if touches && norm(side.gradient(x)) < tangent*side.swing() && !side.reaches(sign, p.noise) {
-				p = p.affine(1, -2*sign*p.noise)
+			for _, sign := range [...]float64{-1, 1} {
+				x, touches := side.peak(sign, -p.noise)
+				if touches && norm(side.gradient(x)) < tangent*side.swing() && !side.reaches(sign, p.noise) {
+					p = p.affine(1, -2*sign*p.noise)
+					break
+				}
 			}
 		}
 	}

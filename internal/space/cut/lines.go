@@ -113,21 +113,18 @@ func (p *plan) appendHeights(heights []float64, foot vec) []float64 {
 	return heights
 }
 
-// trials are the numbers of points whose rules are compared.
-var trials = []int{2, 3, 4, 5, 6, 8, 10, 12, 15, 18, 22, 27, 33}
-
-// pointsFor returns how many points a direction it takes to integrate a function of the roots to a tolerance. The function
-// returns its term of the sum; the error is relative to that sum plus a floor.
-func (p *plan) pointsFor(tolerance, floor float64, term func(x vec, weight float64, axis int) float64) int {
-	const mostRoots = 10000 // a rule with more costs too much, and is needed only where a level is singular
-	before := math.NaN()
-	for i, n := range trials {
+// pointsFor returns how many points a direction, from a least number up, it takes to integrate a function of the roots to a
+// tolerance. The function returns its term of the sum; the error is relative to that sum plus a floor.
+func (p *plan) pointsFor(least int, tolerance, floor float64, term func(x vec, weight float64, axis int) float64) int {
+	const mostMore, mostRoots = 48, 10000 // a larger rule costs too much, and is needed only where a level is singular
+	before, enough := math.NaN(), least
+	for n := least; n <= least+mostMore; n += 1 + n/5 {
 		sum, roots := 0.0, 0
 		p.crossings(n, func(x vec, weight float64, axis int) { sum, roots = sum+term(x, weight, axis), roots+1 })
-		if math.Abs(sum-before) <= tolerance*(sum+floor) || i > 0 && roots > mostRoots {
-			return trials[i-1]
+		if math.Abs(sum-before) <= tolerance*(sum+floor) || roots > mostRoots {
+			break
 		}
-		before = sum
+		before, enough = sum, n
 	}
-	return trials[len(trials)-1]
+	return enough
 }

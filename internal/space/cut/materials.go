@@ -147,7 +147,8 @@ func (s *sorter) newLevel(fork formula.Fork) (level, sign int) {
 	if math.IsNaN(misfit) {
 		return s.giveUp(fork)
 	}
-	positive, negative := p.reaches(1, p.noise), p.reaches(-1, p.noise)
+	margin := p.margin(s.dim)
+	positive, negative := p.reaches(1, margin), p.reaches(-1, margin)
 	s.crowded = s.crowded || misfit > unsure && positive != negative
 	switch {
 	case !positive && !negative:
@@ -171,6 +172,23 @@ func (s *sorter) newLevel(fork formula.Fork) (level, sign int) {
 	}
 	s.levels, s.misfits = append(s.levels, p), append(s.misfits, misfit)
 	return len(s.levels) - 1, 1
+}
+
+// margin returns by how much a level must take a sign for that to count. It is wider for one that runs along a side, which
+// would leave a film of a few roundings.
+func (p poly) margin(dim int) float64 {
+	const film = 100 // in noises
+	thickness := min(film*p.noise, slight)
+	for k := range dim {
+		for _, end := range [...]float64{-1, 1} {
+			var middle vec
+			middle[k] = end
+			if math.Abs(p.at(middle)) < thickness && p.fixed(k, end).size() < thickness {
+				return max(thickness, p.noise)
+			}
+		}
+	}
+	return p.noise
 }
 
 // unsure is the misfit above which an interpolant that keeps its sign does not show that the level does.

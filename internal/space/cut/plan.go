@@ -56,10 +56,19 @@ func planSurface(carrier poly, others []poly, axes formula.Axes, dim int) *plan 
 	return (&planner{dim, mostBoxes[dim]}).plan(append([]poly{carrier}, others...), true, axes, wholePiece)
 }
 
-// grazing is the share of its noise by which a level must enter a box for a plan to heed it.
-const grazing = 1.0 / 8
+// A plan heeds a level that enters its box by more than a share of its noise, or of its swing. The latter counts for the trace
+// of a level on a side along which it runs, where a small value is a long way from the root.
+const grazing, slight = 1.0 / 8, 1e-9
 
-func (p poly) enters() bool { return p.crosses(grazing * p.noise) }
+func (p poly) enters() bool {
+	return p.size() > grazing*p.noise && p.crosses(min(grazing*p.noise, slight*p.swing()))
+}
+
+// repeats reports whether a level has the zeros of another.
+func (p poly) repeats(q poly) bool {
+	rest, factor := p.without(q)
+	return factor != 0 && rest.size() <= min(sameLevel*rest.noise, slight*p.swing())
+}
 
 // plan is for the volume, or else for the surface of the first level.
 func (pl *planner) plan(levels []poly, surface bool, axes formula.Axes, r region) *plan {
@@ -94,7 +103,7 @@ func (pl *planner) plan(levels []poly, surface bool, axes formula.Axes, r region
 // entering returns the levels that enter the box, each once. It trusts that a carrier does.
 func entering(levels []poly, surface bool) (kept []poly) {
 	for i, level := range levels {
-		if surface && i == 0 || level.enters() && !slices.ContainsFunc(kept, func(q poly) bool { return level.multipleOf(q) != 0 }) {
+		if surface && i == 0 || level.enters() && !slices.ContainsFunc(kept, level.repeats) {
 			kept = append(kept, level)
 		}
 	}
@@ -217,6 +226,7 @@ func (pl *planner) meeting(a, b poly, axis int) (crossing poly, ok bool) {
 
 // onZerosOf returns ψ(x) = other(x, h(x)), where carrier(x, h(x)) = 0. It fails unless h is smooth over the whole base.
 func (pl *planner) onZerosOf(carrier, other poly, axis int) (crossing poly, ok bool) {
+	const mostGrowth = 1e3 // of a curved level far outside the box, whose rounding would swamp the roots
 	var degrees vec
 	for k := range degrees {
 		if k != axis && max(carrier.terms[k], other.terms[k]) > 1 {
@@ -233,5 +243,5 @@ func (pl *planner) onZerosOf(carrier, other poly, axis int) (crossing poly, ok b
 		return other.at(x)
 	}, degrees, other.noise*grazing, pl.dim)
 	crossing.noise += other.noise
-	return crossing, misfit == 0
+	return crossing, misfit == 0 && (crossing.size() < mostGrowth*other.size() || other.bends() == vec{})
 }

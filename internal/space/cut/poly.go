@@ -187,11 +187,13 @@ func (p poly) without(q poly) (rest poly, factor float64) {
 	return p.minus(factor, q), factor
 }
 
+// sameLevel is the difference, in noises, within which two levels are one. Either may have been moved off a side by two.
+const sameLevel = 4
+
 // multipleOf returns the factor by which p is a multiple of q to within noise, or 0.
 func (p poly) multipleOf(q poly) float64 {
-	const margin = 4 // either may have been moved by twice its noise
 	rest, factor := p.without(q)
-	if rest.size() > margin*rest.noise {
+	if rest.size() > sameLevel*rest.noise {
 		return 0
 	}
 	return factor

@@ -69,21 +69,28 @@ type quadrature struct {
 	surfaces []Surface
 }
 
-// tolerance is that of areas and volumes. In 3D, where points are dear, it stays some digits ahead of what the degree can reach.
-func (q *quadrature) tolerance() float64 {
-	if q.dim < 3 {
-		return 1e-13
+// outerPoints returns the points a direction for the feet of a plan's lines. term is what a root adds to an area or a volume.
+//
+// In 2D the rule is tried on a polynomial of the highest degree, which under a straight level has the degree 4·degree + 1. In
+// 3D, where points are dear, areas and volumes stay some digits ahead of what the degree can reach.
+func (q *quadrature) outerPoints(p *plan, floor float64, term func(x vec, weight float64, axis int) float64) int {
+	const tolerance, ripple = 1e-13, 1e-3 // so that the highest degree is good to 1e-10
+	if q.dim == 3 {
+		geometric := p.pointsFor(3, math.Pow10(-min(q.degree+4, 9)), floor, term)
+		return max(3*q.degree/2+1, geometric+q.degree/2)
 	}
-	return math.Pow10(-min(q.degree+4, 9))
+	return p.pointsFor(2*q.degree+1, tolerance, floor, func(x vec, weight float64, axis int) float64 {
+		return term(x, weight, axis) * (1 + ripple*wave(q.degree, x[0])*wave(q.degree, x[1]))
+	})
 }
 
-// outerPoints returns the points a direction for the feet of lines, given those that the geometry alone needs. Under a straight
-// level a product of two polynomials has the degree 4·degree + 1.
-func (q *quadrature) outerPoints(geometric int) int {
-	if q.dim < 3 {
-		return max(2*q.degree+1, geometric) + min(geometric, 2*q.degree+1)/2
+// wave is a polynomial of twice a degree that is neither even nor odd, and stays within ±1 on [−1, 1].
+func wave(degree int, t float64) float64 {
+	before, last := t, 1.0
+	for range degree {
+		before, last = last, 2*t*last-before
 	}
-	return max(3*q.degree/2+1, geometric+q.degree/2)
+	return last * (last + before) / 2
 }
 
 // innerPoints returns the points on a line. In 2D some are to spare for a coefficient that varies.
@@ -96,9 +103,7 @@ func (q *quadrature) innerPoints() int {
 
 // pointsUnder returns the points a direction for the volumes between the roots of a plan.
 func (q *quadrature) pointsUnder(p *plan) int {
-	return q.outerPoints(p.pointsFor(q.tolerance(), 1, func(x vec, weight float64, axis int) float64 {
-		return weight * (1 + x[axis]) * (2 + x[axis])
-	}))
+	return q.outerPoints(p, 1, func(x vec, weight float64, axis int) float64 { return weight * (2 + x[axis]) })
 }
 
 func (r *Rule) add(x vec, weight float64) {
@@ -174,10 +179,10 @@ func (q *quadrature) addLevel(l int) {
 	}
 	p := planSurface(level, others, allAxes(q.dim), q.dim)
 	smallestSide := q.volume() / q.widths[largest(q.widths)]
-	n := q.outerPoints(p.pointsFor(q.tolerance(), smallestSide, func(x vec, weight float64, axis int) float64 {
+	n := q.outerPoints(p, smallestSide, func(x vec, weight float64, axis int) float64 {
 		_, area := q.area(level, x, axis)
 		return weight * area
-	}))
+	})
 	p.crossings(n, func(x vec, weight float64, axis int) {
 		fragment, other := q.across(l, x)
 		normal, area := q.area(level, x, axis)

@@ -56,6 +56,8 @@ type Report struct {
 	Reference *Reference `json:"reference,omitempty"`
 	// ExactError is measured against the exact solution, where the reference solver ran as well.
 	ExactError *Errors `json:"exact_error,omitempty"`
+	// Unchecked says why no reference solver ran, though [Options.Check] asked for one.
+	Unchecked string `json:"unchecked,omitempty"`
 
 	// Plugins holds the version and the parameters of each plugin, by the name of its field.
 	Plugins map[string]plugins.Record `json:"plugins,omitempty"`
@@ -188,7 +190,7 @@ func newReport(problem *Problem, solved *run.Result) Report {
 		RBFs: s.Networks[0].Len(), RBFsBefore: outcome.RBFsBefore, Networks: map[string]int{}, Parameters: s.Parameters(),
 		Settings: Settings{Version: Version, Parameters: map[string]float64{}, Solver: solved.Settings.Read}, Chosen: solved.Settings.Chosen, Ignored: solved.Settings.Ignored,
 	}
-	r.Plugins, r.Sampled = problem.origin.PluginRecords(), solved.Sampled
+	r.Plugins, r.Sampled, r.Unchecked = problem.origin.PluginRecords(), solved.Sampled, solved.Unchecked
 	maps.Copy(r.Settings.Parameters, problem.Parameters)
 	for i, name := range s.Names {
 		r.Networks[name] = s.Networks[i].Len()

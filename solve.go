@@ -21,7 +21,8 @@ type Options struct {
 	Settings map[string]string
 	// Start is a model from which the optimizer begins. It replaces the one that the setting start names.
 	Start *core.Solution
-	// Check also runs the reference solver, and reports the errors against it.
+	// Check also runs the reference solver, and reports the errors against it. For a problem that is not
+	// [core.Problem.Plain] that is the method elements, which has no reference itself: see [Report.Unchecked].
 	Check bool
 	// References, if not nil, keeps the reference of Check for later solves of the same problem.
 	References *ReferenceCache

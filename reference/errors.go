@@ -1,6 +1,7 @@
 package reference
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -24,24 +25,35 @@ type Errors struct {
 
 // Compare measures a solution of p against the reference. It samples fixed, stratified random points, which no
 // period can alias: 65536 in 1D and about 16000 otherwise, crowded into any thin pieces that the solution has. Max
-// also samples the faces.
+// also samples the faces. Only the points in the domain count, and on a body of revolution they weigh as their radius.
 func (s *Solution) Compare(p *core.Problem, solution *core.Solution) (Errors, error) {
 	for _, box := range []core.Box{p.Domain, solution.Domain} {
 		if !slices.Equal(box.Min, s.domain.Min) || !slices.Equal(box.Max, s.domain.Max) {
 			return Errors{}, core.Invalid("domain", "is %v, but the reference was made for %v", box, s.domain)
 		}
 	}
-	inside, w := samplesFor(s.domain, solution.Networks[0])
-	onFaces := facePoints(s.domain)
+	inside, w, err := samplesIn(p, solution.Networks[0])
+	if err != nil {
+		return Errors{}, err
+	}
 	want, err := s.at(inside)
 	if err != nil {
 		return Errors{}, err
 	}
-	wantOnFaces, err := s.at(onFaces)
+	got := solution.At(0, inside)
+	if p.Inside != nil {
+		// A model follows a curve only closely, and has no value in the sliver between.
+		const widestSliver = 0.01 // of the samples
+		kept := defined(slices.Concat(got, want)...)
+		if float64(len(kept)) < (1-widestSliver)*float64(len(w)) {
+			return Errors{}, fmt.Errorf("the solution or its reference has no value at %d of %d points of the domain", len(w)-len(kept), len(w))
+		}
+		inside, got, want, w = kept.of(inside...), kept.of(got...), kept.of(want...), kept.of(w)[0]
+	}
+	gotOnFaces, wantOnFaces, err := s.onFaces(p, solution)
 	if err != nil {
 		return Errors{}, err
 	}
-	got := solution.At(0, inside)
 	gradient, err := fluxGradient(p, solution, inside)
 	if err != nil {
 		return Errors{}, err
@@ -50,7 +62,7 @@ func (s *Solution) Compare(p *core.Problem, solution *core.Solution) (Errors, er
 		gradient = got[1:]
 	}
 	in := w.relativeTo(want)
-	all, wantAll := slices.Concat(got[0], solution.At(0, onFaces)[0]), slices.Concat(want[0], wantOnFaces[0])
+	all, wantAll := slices.Concat(got[0], gotOnFaces), slices.Concat(want[0], wantOnFaces)
 	got, want, gradient = w.applied(got), w.applied(want), w.applied(gradient)
 	relative := in.of(got, want)
 	return Errors{
@@ -59,6 +71,23 @@ func (s *Solution) Compare(p *core.Problem, solution *core.Solution) (Errors, er
 		Max: floats.Distance(all, wantAll, math.Inf(1)) / divisor(floats.Norm(wantAll, math.Inf(1))),
 		H1:  distance(slices.Concat(got[:1], gradient), want) / divisor(norm(want)),
 	}, nil
+}
+
+// onFaces returns a solution and the reference at some points of the faces.
+func (s *Solution) onFaces(p *core.Problem, solution *core.Solution) (got, want []float64, err error) {
+	points, err := facePointsIn(p)
+	if err != nil || points.Len() == 0 {
+		return nil, nil, err
+	}
+	jet, err := s.at(points)
+	if err != nil {
+		return nil, nil, err
+	}
+	both := [][]float64{solution.At(0, points)[0], jet[0]}
+	if p.Inside != nil {
+		both = defined(both...).of(both...)
+	}
+	return both[0], both[1], nil
 }
 
 // fluxGradient returns a⁻¹p, or nil if the solution has no flux or the problem no coefficient.
@@ -101,12 +130,15 @@ func fluxGradient(p *core.Problem, solution *core.Solution, points core.Points) 
 }
 
 // samplePoints returns a random point in each cell of a uniform grid.
-func samplePoints(box core.Box) core.Points {
+func samplePoints(box core.Box) core.Points { return drawPoints(box, 0) }
+
+// drawPoints is samplePoints, with other points for each draw.
+func drawPoints(box core.Box, draw uint64) core.Points {
 	side := [...]int{1: 1 << 16, 2: 128, 3: 25}[box.Dim()]
 	cells := make([]float64, side)
 	floats.Span(cells, 0, float64(side-1))
 	grid := core.Grid(slices.Repeat([][]float64{cells}, box.Dim()))
-	unit, random := grid.Points(0, grid.Len()), rand.New(rand.NewPCG(1, 2))
+	unit, random := grid.Points(0, grid.Len()), rand.New(rand.NewPCG(1+draw, 2))
 	for _, x := range unit {
 		for i := range x {
 			x[i] = (x[i] + random.Float64()) / float64(side)

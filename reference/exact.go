@@ -10,7 +10,7 @@ import (
 )
 
 // FromExact makes a reference of a known solution, for any equation. Its gradient is found by differences inside
-// the domain. A value that is not finite is a [core.InputError].
+// the domain. A value there that is not finite is a [core.InputError]. Outside a shape the reference is NaN.
 func FromExact(ctx context.Context, p *core.Problem, u core.Field) (*Solution, error) {
 	if err := p.Domain.Validate(); err != nil {
 		return nil, err
@@ -18,20 +18,28 @@ func FromExact(ctx context.Context, p *core.Problem, u core.Field) (*Solution, e
 	if u == nil {
 		return nil, core.Invalid(exactKey, "is missing")
 	}
-	e := exact{p.Domain, u}
-	if _, err := e.sample(facePoints(p.Domain)); err != nil {
+	e := exact{p.Domain, p.Inside, u}
+	onFaces, err := facePointsIn(p)
+	if err != nil {
 		return nil, err
 	}
-	jet, doubts, err := e.differentiate(samplePoints(p.Domain))
+	if _, err := e.sample(onFaces); err != nil {
+		return nil, err
+	}
+	jet, doubts, err := e.differentiate(trialPoints(p))
 	if err != nil {
 		return nil, err
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	in := relativeTo(jet)
+	kept, uncertainty := defined(jet...), Uncertainty{math.NaN(), math.NaN()}
+	if len(kept) > 0 {
+		in := relativeTo(kept.of(jet...))
+		uncertainty = in.floored(Uncertainty{Grad: norm(kept.of(doubts...)) / in.grad}, 0)
+	}
 	return &Solution{
-		Method: "exact", Uncertainty: in.floored(Uncertainty{Grad: norm(doubts) / in.grad}, 0), domain: p.Domain,
+		Method: "exact", Uncertainty: uncertainty, domain: p.Domain,
 		at: func(points core.Points) (core.Jet, error) {
 			jet, _, err := e.differentiate(points)
 			return jet, err
@@ -39,14 +47,49 @@ func FromExact(ctx context.Context, p *core.Problem, u core.Field) (*Solution, e
 	}, nil
 }
 
+// trialPoints are those at which a known solution is tried before a solve. On a shape each costs more, so they are fewer.
+func trialPoints(p *core.Problem) core.Points {
+	const stride = 7 // shares no factor with the rows of the samples
+	points := samplePoints(p.Domain)
+	if p.Inside == nil {
+		return points
+	}
+	var few selection
+	for i := 0; i < points.Len(); i += stride {
+		few = append(few, i)
+	}
+	return few.of(points...)
+}
+
 const exactKey = "exact.u"
 
 type exact struct {
 	domain core.Box
+	inside core.Field // nil for the whole box
 	u      core.Field
 }
 
+// sample returns NaN outside the domain, where it does not evaluate u. So no difference that reaches there is taken.
 func (e exact) sample(points core.Points) ([]float64, error) {
+	if e.inside == nil {
+		return e.sampleInside(points)
+	}
+	kept, err := within(e.inside, points)
+	if err != nil {
+		return nil, err
+	}
+	inside, err := e.sampleInside(kept.of(points...))
+	if err != nil {
+		return nil, err
+	}
+	values := slices.Repeat([]float64{math.NaN()}, points.Len())
+	for j, i := range kept {
+		values[i] = inside[j]
+	}
+	return values, nil
+}
+
+func (e exact) sampleInside(points core.Points) ([]float64, error) {
 	values, err := core.Sample(e.u, points)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", exactKey, err)

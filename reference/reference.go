@@ -23,10 +23,10 @@ const mostMemory = 4e9
 
 // Solution is a reference solution.
 type Solution struct {
-	Method      string // "exact", "quadrature", "collocation" or "finite volumes"
+	Method      string // "exact", "quadrature", "collocation", "finite volumes", or that of [FromOutcome]
 	Cells       []int  // of the finest grid, along each axis; nil for "exact"
 	Uncertainty Uncertainty
-	Outflow     []float64 // −∫ n·a∇u over each [core.Face], which sum to ∫(f − cu); nil for "exact"
+	Outflow     []float64 // −∫ n·a∇u as in [core.Quantities], which sum to ∫(f − cu); nil for "exact"
 	// Unresolved holds the features of the data that the grid is too coarse for. Uncertainty allows for them.
 	Unresolved core.Unresolved
 
@@ -53,6 +53,9 @@ func Accepts(p *core.Problem) error {
 }
 
 func guard(p *core.Problem) (*core.Problem, error) {
+	if !p.Plain() {
+		return nil, core.Invalid("", "the reference solver knows only a box with a condition on each face: no shape, part, source or axisymmetry")
+	}
 	for _, name := range slices.Sorted(maps.Keys(p.Equation)) {
 		if !slices.ContainsFunc(fields, func(spec core.FieldSpec) bool { return spec.Name == name }) {
 			return nil, core.Invalid("equation."+name, "the reference solver knows only −div(a∇u) + cu = f; give an exact solution instead")

@@ -21,11 +21,11 @@ type weights []float64
 
 // samplesFor returns the points at which to measure a network. On pieces, much of the error may lie in a thin layer or
 // at a corner, so half the samples of each axis are shared equally among its pieces, and weigh less for it.
-func samplesFor(box core.Box, u core.Network) (core.Points, weights) {
+func samplesFor(box core.Box, u core.Network, draw uint64) (core.Points, weights) {
 	if u.Pieces == nil {
-		return samplePoints(box), nil
+		return drawPoints(box, draw), nil
 	}
-	unit := samplePoints(core.UnitBox(box.Dim()))
+	unit := drawPoints(core.UnitBox(box.Dim()), draw)
 	w := make(weights, unit.Len())
 	floats.AddConst(1, w)
 	for k, p := range u.Pieces {

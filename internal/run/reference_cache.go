@@ -3,7 +3,6 @@ package run
 import (
 	"context"
 
-	"github.com/pde/pde/core"
 	"github.com/pde/pde/reference"
 )
 
@@ -17,14 +16,16 @@ type referenceKey struct {
 	scale       float64
 }
 
+// referenceSolver finds the reference of one problem.
+type referenceSolver func(context.Context) (*reference.Solution, error)
+
 // solve runs the reference solver, unless the answer is kept. The cache may be nil.
-func (c *ReferenceCache) solve(ctx context.Context, fingerprint string, p *core.Problem, options reference.Options) (*reference.Solution, error) {
-	if c == nil || fingerprint == "" {
-		return reference.Solve(ctx, p, options)
+func (c *ReferenceCache) solve(ctx context.Context, key referenceKey, solver referenceSolver) (*reference.Solution, error) {
+	if c == nil || key.fingerprint == "" {
+		return solver(ctx)
 	}
-	key := referenceKey{fingerprint, options.Scale}
 	if c.solutions[key] == nil {
-		truth, err := reference.Solve(ctx, p, options)
+		truth, err := solver(ctx)
 		if err != nil {
 			return nil, err
 		}

@@ -48,6 +48,7 @@ type Result struct {
 
 	Exact     *Measurement // against the exact solution; nil if there is none
 	Reference *Measurement // against the reference solver; nil if it did not run
+	Unchecked string       // why it did not, though it was asked for
 
 	Snapshot        modelfile.Snapshot
 	SpentCheckpoint string // the file that is needless once the result is saved; empty if none

@@ -51,6 +51,9 @@ func writeSummary(w io.Writer, result *pde.Result, dir string) error {
 	s.add("error", errorList(r.Error)...)
 	s.add("against", referenceList(r.Reference)...)
 	s.add("from exact", errorList(r.ExactError)...)
+	if r.Unchecked != "" {
+		s.add("unchecked", r.Unchecked)
+	}
 	s.add("saved in", dir)
 	_, err := io.WriteString(w, s.String())
 	return err

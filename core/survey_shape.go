@@ -129,7 +129,7 @@ func (s *Survey) addWhere(ctx context.Context, p *Problem, part Part, edges [][]
 		if f.Sampled() {
 			return outline(ctx, sub.key, part.Where, box)
 		}
-		return inspect.Switches(ctx, inspect.Field{Field: probe.Field{Min: box.Min, Max: box.Max}, Formula: f, Planes: make([][]float64, box.Dim())})
+		return switchesIn(ctx, f, box)
 	}
 	for _, box := range boxes {
 		found, err := search(box)
@@ -162,7 +162,18 @@ func (s *Survey) addOffFaces(ctx context.Context, sub subject, edges [][]float64
 	found.Features = slices.DeleteFunc(found.Features, func(f inspect.Feature) bool { return f.Jump })
 	found.Layers, found.Unsearched = nil, nil
 	s.addFound(sub, &probe.Result{}, found)
+	// The search looks at a plane anywhere in the box, where the data need not be valid. So all switches count.
+	switches, err := switchesIn(ctx, FormulaOf(sub.field), sub.box)
+	if err != nil {
+		return err
+	}
+	sub.dropElsewhere(switches)
+	addPlanes(s.Jumps, switches.Jumps)
 	return sub.refuseCrowd(found)
+}
+
+func switchesIn(ctx context.Context, f *Formula, box Box) (*inspect.Result, error) {
+	return inspect.Switches(ctx, inspect.Field{Field: probe.Field{Min: box.Min, Max: box.Max}, Formula: f, Planes: make([][]float64, box.Dim())})
 }
 
 // subjectsOn returns the data of each condition that may hold on a face, or on [NoFace].

@@ -35,6 +35,7 @@ const (
 	TensorProducts
 	Pruning
 	WeakFormOffered
+	BoundaryResiduals
 )
 
 // ability is a row of the one table that says what goes with what. A refusal reads
@@ -63,6 +64,10 @@ var abilities = map[Ability]ability{
 	WeakFormOffered: {
 		key: "solver.formulation", need: "a weak form", lack: "offers none",
 		find: func(r *Run, _ Search) (Component, bool) { return r.Formulation, has[WeakSystem](r.System) },
+	},
+	BoundaryResiduals: {
+		key: "solver.formulation", need: "residuals on the boundary of a shape", lack: "has them only on faces",
+		find: func(r *Run, _ Search) (Component, bool) { return r.Formulation, has[ShapeSystem](r.System) },
 	},
 	VanishingResiduals: {
 		key: "solver.formulation", need: "a sum of squares for its least-squares fit", lack: "is an energy", remedy: "--formulation mixed",

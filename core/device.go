@@ -16,7 +16,8 @@ type Engine interface {
 	Close() error
 }
 
-// Loss is a system sampled on the unit box, in terms of the scaled networks: first the interior, then each face.
+// Loss is a system sampled on the unit box, in terms of the scaled networks: first the interior, then each face,
+// or each boundary of a shape.
 // Every [Residual.Unit] has been divided out.
 type Loss []Samples
 

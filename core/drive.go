@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -138,6 +139,10 @@ func (d *driver) certify(ctx context.Context) (err error) {
 	o := d.outcome
 	if search, ok := As[CertifyingSearch](d.search); ok && o.Solution.Networks[0].Partition != nil {
 		o.Certificate, o.FloatingBodies = search.Certificate()
+	} else if !d.run.Problem.Plain() { // other bounds integrate over the box
+		if system, ok := As[FloatingSystem](d.run.System); ok && system.Floats() {
+			o.FloatingBodies = 1
+		}
 	} else if o.Certificate, err = d.run.certify(ctx, o.Solution); ctx.Err() != nil {
 		return nil
 	}
@@ -193,7 +198,7 @@ func (r *Run) Solution(networks []Network) (*Solution, error) {
 	}
 	s := &Solution{Domain: r.Problem.Domain, Basis: r.Basis, Networks: networks}
 	if r.Problem.Inside != nil {
-		s.Shape = networks[0].Partition
+		s.Shape = cmp.Or(networks[0].Partition, r.Shape)
 	}
 	for i, unknown := range unknowns {
 		n := &networks[i]

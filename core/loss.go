@@ -26,31 +26,41 @@ type EnergySystem interface {
 // Loss samples the run's system at points of the unit box: sets[0] in the interior and sets[1+face] on each face.
 func (r *Run) Loss(sets []Points) (Loss, error) {
 	domain := r.Problem.Domain
+	if !r.Problem.Plain() {
+		return nil, fmt.Errorf("a problem with %v needs LossOnShape", r.Problem.geometry())
+	}
 	if len(sets) != 1+2*domain.Dim() {
 		return nil, fmt.Errorf("a loss needs %d sets of points, not %d", 1+2*domain.Dim(), len(sets))
 	}
 	loss := make(Loss, len(sets))
 	for i, unit := range sets {
-		var residuals []Residual
+		residuals := r.System.Interior
+		if i > 0 {
+			residuals = func(points Points) ([]Residual, error) { return r.System.Boundary(Face(i-1), points) }
+		}
 		var err error
-		if i == 0 {
-			residuals, err = r.System.Interior(domain.FromUnit(unit))
-		} else {
-			residuals, err = r.System.Boundary(Face(i-1), domain.FromUnit(unit))
-		}
-		if err != nil {
+		if loss[i], err = r.sampled(unit, residuals); err != nil {
 			return nil, err
-		}
-		loss[i].Points = unit
-		for _, residual := range residuals {
-			scaled, err := residual.scaled(domain, r.System.Unknowns(), unit.Len())
-			if err != nil {
-				return nil, fmt.Errorf("formulation %q, residual %q: %w", r.Formulation.Name(), residual.Name, err)
-			}
-			loss[i].Residuals = append(loss[i].Residuals, scaled)
 		}
 	}
 	return loss, nil
+}
+
+// sampled returns some residuals at points of the unit box, in terms of the scaled networks.
+func (r *Run) sampled(unit Points, at func(Points) ([]Residual, error)) (Samples, error) {
+	set, domain := Samples{Points: unit}, r.Problem.Domain
+	residuals, err := at(domain.FromUnit(unit))
+	if err != nil {
+		return set, err
+	}
+	for _, residual := range residuals {
+		scaled, err := residual.scaled(domain, r.System.Unknowns(), unit.Len())
+		if err != nil {
+			return set, fmt.Errorf("formulation %q, residual %q: %w", r.Formulation.Name(), residual.Name, err)
+		}
+		set.Residuals = append(set.Residuals, scaled)
+	}
+	return set, nil
 }
 
 // scaled divides r by its unit and substitutes Offset + Unit·network(x on the unit box) for each unknown.

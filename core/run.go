@@ -53,6 +53,8 @@ type Run struct {
 	// Target is what the search works to. It starts as Tolerance; a sparsifier that will spend some of the error
 	// lowers it in Start.
 	Target Accuracy
+	// Shape is set by an optimizer that trains RBFs on a shape, for the solution to keep.
+	Shape *Partition
 
 	began     time.Time
 	liftLimit func() // ends the limit on threads

@@ -1,6 +1,7 @@
 package formulations
 
 import (
+	"math"
 	"slices"
 
 	"github.com/pde/pde/core"
@@ -52,6 +53,22 @@ func (s weakSystem) Equation() *equation.Equation { return s.equation }
 
 func (s weakSystem) unknownU() core.Unknown {
 	return core.Unknown{Name: "u", Offset: s.equation.Units.Offset, Unit: s.equation.Units.U}
+}
+
+// checkNoSources refuses point sources, which no residual at samples can state.
+func (s weakSystem) checkNoSources() error {
+	if len(s.equation.Problem.Sources) > 0 {
+		return core.Invalid("sources", "cannot be stated as residuals at samples; use --method elements")
+	}
+	return nil
+}
+
+// worthInFaces returns how many faces of a box a boundary counts for in the loss. However small, it may hold all of u.
+func (s weakSystem) worthInFaces(b core.BoundarySamples) float64 {
+	e := s.equation
+	// The unit square, held all round, has the wavenumber π√2 and each face the area 1.
+	wavenumber := math.Sqrt(e.Units.Stiffness / e.Units.MeanA(e.Dim()) / float64(e.Dim()))
+	return min(max(1, b.AreaPerVolume*math.Pi/wavenumber), float64(2*e.Dim()))
 }
 
 // sampleReaction returns c at points, or nil if the equation has none.

@@ -66,7 +66,7 @@ func (m *Mixed) Residuals(run *core.Run, reaction float64) (core.System, error) 
 	if err != nil {
 		return nil, err
 	}
-	return struct{ core.System }{m.newSystem(run, form, e)}, nil
+	return struct{ core.ShapeSystem }{m.newSystem(run, form, e)}, nil
 }
 
 // mixedSystem is Mixed, with every setting chosen, on one problem.

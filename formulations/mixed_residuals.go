@@ -2,6 +2,9 @@ package formulations
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/galerkin/equation"
@@ -18,6 +21,9 @@ func (s *mixedSystem) theta() float64 {
 
 // Interior implements [core.System].
 func (s *mixedSystem) Interior(points core.Points) ([]core.Residual, error) {
+	if err := s.checkNoSources(); err != nil {
+		return nil, err
+	}
 	residuals, err := s.fluxResiduals(points)
 	if err != nil {
 		return nil, err
@@ -37,7 +43,25 @@ func (s *mixedSystem) Interior(points core.Points) ([]core.Residual, error) {
 	if c != nil {
 		balance.Terms = append(balance.Terms, core.Term{Unknown: 0, Factor: -1, Field: c})
 	}
+	if s.equation.Problem.Axisymmetric {
+		revolve(&balance, points[0], s.equation.Domain.Max[0])
+	}
 	return append(residuals, balance), err
+}
+
+// revolve adds the term p_x/r of a body of revolution to div p. Near the axis it weighs the residual by r, so that no
+// sample there outweighs the others.
+func revolve(balance *core.Residual, radii []float64, outermost float64) {
+	const nearAxis = 0.1 // of the outermost radius
+	balance.Terms = append(balance.Terms, core.Term{Unknown: 1, Factor: 1, Field: number.Map(radii, func(r float64) float64 { return 1 / r })})
+	weights := number.Map(radii, func(r float64) float64 { return min(1, r/(nearAxis*outermost)) })
+	floats.Mul(balance.Target, weights)
+	for i, term := range balance.Terms {
+		balance.Terms[i].Field = slices.Clone(weights)
+		if term.Field != nil {
+			floats.Mul(balance.Terms[i].Field, term.Field)
+		}
+	}
 }
 
 // fluxResiduals returns the rows of m^(θ−½)·(Lᵀ∇u − L⁻¹(p + g)), where a = LLᵀ and m = det(a)^(1/dim). For a scalar a
@@ -101,20 +125,39 @@ func (s *mixedSystem) addDrive(residuals []core.Residual, points core.Points) er
 
 // Boundary implements [core.System]: u = g, n·p = h or n·p + αu = h.
 func (s *mixedSystem) Boundary(face core.Face, points core.Points) ([]core.Residual, error) {
-	c, in := s.equation.Boundary[face], s.equation.Units
+	c := s.equation.Boundary[face]
 	value, alpha, err := equation.SampleCondition(c, points)
 	if err != nil {
 		return nil, err
 	}
 	r := core.Residual{Name: face.String(), Penalty: s.Lambda2, Target: value}
-	if c.Kind == core.Dirichlet {
-		r.Terms, r.Unit = []core.Term{{Unknown: 0, Factor: 1}}, in.U
-		return []core.Residual{r}, nil
+	r.Terms, r.Unit = []core.Term{{Unknown: 1 + face.Axis(), Factor: face.Normal()}}, s.equation.Units.Flux(face.Axis())
+	return s.condition(c.Kind, r, alpha), nil
+}
+
+// OnBoundary implements [core.ShapeSystem].
+func (s *mixedSystem) OnBoundary(b core.BoundarySamples) ([]core.Residual, error) {
+	part := s.equation.Boundaries()[b.Boundary]
+	value, alpha, err := equation.SampleConditionWith(part.Condition, b.Points, b.Normals)
+	if err != nil {
+		return nil, err
 	}
-	r.Terms, r.Unit = []core.Term{{Unknown: 1 + face.Axis(), Factor: face.Normal()}}, in.Flux(face.Axis())
-	if c.Kind == core.Robin {
+	r := core.Residual{Name: part.Name, Penalty: s.Lambda2 * s.worthInFaces(b), Target: value}
+	for k, normal := range b.Normals {
+		r.Terms = append(r.Terms, core.Term{Unknown: 1 + k, Factor: 1, Field: normal})
+		r.Unit = math.Hypot(r.Unit, number.RMS(normal, nil)*s.equation.Units.Flux(k))
+	}
+	return s.condition(part.Kind, r, alpha), nil
+}
+
+// condition turns the residual of n·p = h into that of any kind of condition.
+func (s *mixedSystem) condition(kind core.ConditionKind, r core.Residual, alpha []float64) []core.Residual {
+	switch kind {
+	case core.Dirichlet:
+		r.Terms, r.Unit = []core.Term{{Unknown: 0, Factor: 1}}, s.equation.Units.U
+	case core.Robin:
 		r.Terms = append(r.Terms, core.Term{Unknown: 0, Factor: 1, Field: alpha})
-		r.Unit += number.RMS(alpha, nil) * in.U
+		r.Unit += number.RMS(alpha, nil) * s.equation.Units.U
 	}
-	return []core.Residual{r}, nil
+	return []core.Residual{r}
 }

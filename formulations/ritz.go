@@ -73,7 +73,7 @@ func (s *ritzSystem) Interior(points core.Points) ([]core.Residual, error) {
 	a, errA := equation.SampleTensor(s.equation.A, points, core.Sample)
 	f, errF := core.Sample(s.equation.F, points)
 	c, errC := s.sampleReaction(points)
-	if err := cmp.Or(errA, errF, errC); err != nil {
+	if err := cmp.Or(s.checkNoSources(), errA, errF, errC); err != nil {
 		return nil, err
 	}
 	root := a.Like(points.Len())
@@ -106,21 +106,36 @@ func (s *ritzSystem) Boundary(face core.Face, points core.Points) ([]core.Residu
 	if err != nil {
 		return nil, err
 	}
-	if condition.Kind == core.Dirichlet {
-		return []core.Residual{{Name: face.String(), Penalty: s.Penalty, Unit: s.equation.Units.U, Terms: []core.Term{{Factor: 1}}, Target: value}}, nil
+	part := core.Part{Name: face.String(), Condition: condition}
+	return s.condition(part, value, alpha, 1/s.equation.Domain.Length(face.Axis()), s.Penalty), nil
+}
+
+// OnBoundary implements [core.ShapeSystem].
+func (s *ritzSystem) OnBoundary(b core.BoundarySamples) ([]core.Residual, error) {
+	part := s.equation.Boundaries()[b.Boundary]
+	value, alpha, err := equation.SampleConditionWith(part.Condition, b.Points, b.Normals)
+	if err != nil {
+		return nil, err
 	}
-	share := 1 / s.equation.Domain.Length(face.Axis())
+	return s.condition(part, value, alpha, b.AreaPerVolume, s.Penalty*s.worthInFaces(b)), nil
+}
+
+// condition states the energy of a boundary whose measure is share times the domain's volume.
+func (s *ritzSystem) condition(part core.Part, value, alpha []float64, share, penalty float64) []core.Residual {
+	if part.Kind == core.Dirichlet {
+		return []core.Residual{{Name: part.Name, Penalty: penalty, Unit: s.equation.Units.U, Terms: []core.Term{{Factor: 1}}, Target: value}}
+	}
 	// A Robin face holds u to h/α no more firmly than a Dirichlet face does to g, or training would stall.
-	beta := s.Penalty * s.equation.Units.Stiffness / share
+	beta := penalty * s.equation.Units.Stiffness / share
 	for i := range alpha {
 		if alpha[i] > beta {
 			alpha[i], value[i] = beta, value[i]*beta/alpha[i]
 		}
 	}
-	return s.potential(face.String(), alpha, value, share), nil
+	return s.potential(part.Name, alpha, value, share)
 }
 
-// potential states ku² − 2qu as squares, on a set whose measure is share times the box's volume. A nil k is 0. With
+// potential states ku² − 2qu as squares, on a set whose measure is share times the domain's volume. A nil k is 0. With
 // u = offset + v it is, less a constant, kv² − 2(q − k·offset)v, and −2sv = ((v − s)² − (v + s)²)/2.
 func (s *ritzSystem) potential(name string, k, q []float64, share float64) []core.Residual {
 	in := s.equation.Units

@@ -51,7 +51,7 @@ func (*Adam) StartsWarm() {}
 
 // Start implements [core.Optimizer].
 func (a *Adam) Start(ctx context.Context, run *core.Run) (core.Search, error) {
-	plan, err := training.NewPlan(run, training.Settings(*a))
+	plan, err := training.NewPlan(ctx, run, training.Settings(*a))
 	if err != nil {
 		return nil, err
 	}

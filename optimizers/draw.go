@@ -12,7 +12,8 @@ import (
 // that are dense enough for those networks and for the finest scale. Both follow from the run's seed.
 //
 // The u network has rbfs RBFs and each other one fluxRBFs; 0 chooses the count as [Adam] does. Weights and offsets are
-// zero, and there are RBFs of every width. [core.Job.Start] must be nil.
+// zero, and there are RBFs of every width. [core.Job.Start] must be nil. On a shape the loss has a set for the
+// boundary of each condition, and Draw sets [core.Run.Shape].
 func Draw(ctx context.Context, run *core.Run, rbfs, fluxRBFs int) ([]core.Network, core.Loss, error) {
 	if run.Start != nil {
 		return nil, nil, core.Invalid("solver.start", "%s cannot begin from a model; use --method adam or lsq", run.Optimizer.Name())
@@ -20,7 +21,11 @@ func Draw(ctx context.Context, run *core.Run, rbfs, fluxRBFs int) ([]core.Networ
 	if rbfs < 0 || fluxRBFs < 0 {
 		return nil, nil, fmt.Errorf("cannot draw networks of %d and %d RBFs", rbfs, fluxRBFs)
 	}
-	initial, err := training.NewInitialiser(run, rbfs, fluxRBFs, 0)
+	domain, err := training.NewDomain(ctx, run)
+	if err != nil {
+		return nil, nil, err
+	}
+	initial, err := training.NewInitialiser(domain, rbfs, fluxRBFs, 0)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -28,7 +33,7 @@ func Draw(ctx context.Context, run *core.Run, rbfs, fluxRBFs int) ([]core.Networ
 		return nil, nil, err
 	}
 	networks := initial.Networks()
-	loss, err := training.RefitLoss(run, networks)
+	loss, err := domain.RefitLoss(networks)
 	if err != nil {
 		return nil, nil, err
 	}

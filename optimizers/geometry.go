@@ -7,3 +7,12 @@ func (e Elements) Understands() (string, core.Geometry) { return e.Name(), core.
 
 // Understands implements [core.Geometric].
 func (a Auto) Understands() (string, core.Geometry) { return a.Name(), core.AnyGeometry }
+
+// sampledGeometry is what samples can state. They would never meet a point source.
+const sampledGeometry = core.AnyGeometry &^ core.PointSources
+
+// Understands implements [core.Geometric].
+func (a *Adam) Understands() (string, core.Geometry) { return a.Name(), sampledGeometry }
+
+// Understands implements [core.Geometric].
+func (l *LeastSquares) Understands() (string, core.Geometry) { return l.Name(), sampledGeometry }

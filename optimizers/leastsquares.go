@@ -28,11 +28,15 @@ func (*LeastSquares) Name() string { return "lsq" }
 func (*LeastSquares) StartsWarm() {}
 
 // Start implements [core.Optimizer].
-func (l *LeastSquares) Start(_ context.Context, run *core.Run) (core.Search, error) {
+func (l *LeastSquares) Start(ctx context.Context, run *core.Run) (core.Search, error) {
 	if err := training.FitNeeds.Check(l, run, nil); err != nil {
 		return nil, err
 	}
-	initial, err := training.NewInitialiser(run, l.RBFs, l.FluxRBFs, l.ShapeMax)
+	domain, err := training.NewDomain(ctx, run)
+	if err != nil {
+		return nil, err
+	}
+	initial, err := training.NewInitialiser(domain, l.RBFs, l.FluxRBFs, l.ShapeMax)
 	if err != nil {
 		return nil, err
 	}
@@ -40,19 +44,20 @@ func (l *LeastSquares) Start(_ context.Context, run *core.Run) (core.Search, err
 		return nil, err
 	}
 	run.Record(&LeastSquares{initial.RBFs, initial.FluxRBFs, initial.ShapeMax})
-	return &fit{run, initial.Networks()}, nil
+	return &fit{run, domain, initial.Networks()}, nil
 }
 
 // fit is LeastSquares at work, in one step.
 type fit struct {
 	run      *core.Run
+	domain   *training.Domain
 	networks []core.Network
 }
 
 // Step solves min ‖Aw − b‖² for the weights w, where A has a row for each residual at each sample and a column for
 // each RBF.
 func (f *fit) Step(ctx context.Context) (core.Progress, error) {
-	loss, err := training.RefitLoss(f.run, f.networks)
+	loss, err := f.domain.RefitLoss(f.networks)
 	if err != nil {
 		return core.Progress{}, err
 	}
@@ -74,5 +79,8 @@ func (f *fit) Step(ctx context.Context) (core.Progress, error) {
 func (f *fit) Networks() ([]core.Network, error) {
 	return Centred(f.run, training.CloneAll(f.networks)), nil
 }
+
+// Quantities implements [core.MeasuringSearch].
+func (f *fit) Quantities() (*core.Quantities, bool) { return f.domain.Quantities(f), true }
 
 func (*fit) Close() error { return nil }

@@ -32,6 +32,9 @@ func init() {
 // Name implements [core.Component].
 func (*L1) Name() string { return "l1" }
 
+// Understands implements [core.Geometric]. It sees only the networks and the loss.
+func (l *L1) Understands() (string, core.Geometry) { return l.Name(), core.AnyGeometry }
+
 // Start implements [core.Sparsifier].
 func (l *L1) Start(_ context.Context, run *core.Run, search core.Search) (core.Pruner, error) {
 	needs := core.Needs{Abilities: []core.Ability{core.Pruning}, Instead: "--sparsifier none, or --method adam"}

@@ -72,16 +72,14 @@ func (p *Plan) chooseSampling(fewest int) {
 		if p.Samples != 0 {
 			p.Batch = min(p.Batch, p.Samples)
 		}
-		p.strata = strata(p.run.Survey.Periods, p.Batch)
-		p.Batch = product(p.strata)
+		p.strata, p.Batch = p.domain.strata(p.run.Survey.Periods, p.Batch)
 	}
 	choose(&p.Samples, max(fewest, batchesAnEpoch*p.Batch, samplesAnRBF*p.initialiser.Count()))
 	switch p.Sampling {
 	case "stratified":
 		p.Samples = p.batches() * p.Batch
 	case "grid":
-		p.strata = strata(slices.Repeat([]float64{1}, p.dim), p.Samples)
-		p.Samples = product(p.strata)
+		p.strata, p.Samples = p.domain.strata(slices.Repeat([]float64{1}, p.dim), p.Samples)
 	}
 	p.Batch = min(p.Batch, p.Samples)
 	if p.dim == 1 {

@@ -58,7 +58,7 @@ var (
 
 // Start draws the samples and the networks, and loads them onto the device.
 func (p *Plan) Start(ctx context.Context, rule Rule) (core.Search, error) {
-	loss, err := sampleLoss(p.run, p.drawSamples())
+	loss, err := p.drawLoss()
 	if err != nil {
 		return nil, err
 	}
@@ -195,7 +195,7 @@ func (t *loop) finish(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	loss, err := RefitLoss(t.run, trained)
+	loss, err := t.domain.RefitLoss(trained)
 	if err != nil {
 		return err
 	}
@@ -244,6 +244,9 @@ func (t *loop) Networks() ([]core.Network, error) {
 	}
 	return Centred(t.run, networks), nil
 }
+
+// Quantities implements [core.MeasuringSearch].
+func (t *loop) Quantities() (*core.Quantities, bool) { return t.domain.Quantities(t), true }
 
 func (t *loop) Close() error { return t.trainer.Close() }
 

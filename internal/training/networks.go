@@ -16,6 +16,7 @@ type Initialiser struct {
 
 	uniform bool // the paper's draw
 	run     *core.Run
+	inner   core.Points // of a shape, near which the centres are to lie; nil for the whole box
 	saved   []core.Network
 }
 
@@ -23,12 +24,13 @@ type Initialiser struct {
 const paperShapeMax = 5
 
 // NewInitialiser chooses the sizes that are 0.
-func NewInitialiser(run *core.Run, rbfs, fluxRBFs int, shapeMax float64) (Initialiser, error) {
+func NewInitialiser(domain *Domain, rbfs, fluxRBFs int, shapeMax float64) (Initialiser, error) {
+	run := domain.run
 	saved, err := run.StartNetworks()
 	if err != nil {
 		return Initialiser{}, err
 	}
-	in := Initialiser{RBFs: rbfs, FluxRBFs: fluxRBFs, ShapeMax: shapeMax, run: run, saved: saved}
+	in := Initialiser{RBFs: rbfs, FluxRBFs: fluxRBFs, ShapeMax: shapeMax, run: run, inner: domain.inner, saved: saved}
 	choose(&in.ShapeMax, paperShapeMax)
 	if saved != nil {
 		in.RBFs = max(in.RBFs, saved[0].Len(), 1)
@@ -73,6 +75,7 @@ func (in Initialiser) Networks() []core.Network {
 		default:
 			in.drawMultiscale(n, in.run.Survey.Periods, random)
 		}
+		in.moveOntoShape(n, random)
 		networks = append(networks, alongCurve(joined(n, saved)))
 	}
 	return networks
@@ -114,6 +117,19 @@ func (in Initialiser) drawMultiscale(n core.Network, periods []float64, random *
 			}
 			shape := 1 + largest*random.Float64()
 			n.Centres[k][i], n.Shapes[k][i] = 0.5+(random.Float64()-0.5)*(1+1/shape), shape
+		}
+	}
+}
+
+// moveOntoShape draws the centres again, each within half a width of a point of the shape.
+func (in Initialiser) moveOntoShape(n core.Network, random *rand.Rand) {
+	if in.inner == nil {
+		return
+	}
+	for i := range n.Weights {
+		near := random.IntN(in.inner.Len())
+		for k := range n.Centres {
+			n.Centres[k][i] = in.inner[k][near] + (random.Float64()-0.5)/max(1, n.Shapes[k][i])
 		}
 	}
 }

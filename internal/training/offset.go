@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/pde/pde/core"
 )
@@ -87,6 +88,17 @@ func Centred(run *core.Run, networks []core.Network) []core.Network {
 	if !isFloating(run) {
 		return networks
 	}
+	u := run.System.Unknowns()[0]
+	networks[0].Offset -= meanOf(run, networks[0], u.Offset/u.Unit)
+	return networks
+}
+
+// meanOf returns the mean over the domain of a network plus a level.
+func meanOf(run *core.Run, u core.Network, level float64) float64 {
+	if !run.Problem.Plain() {
+		even, _, _ := evenPoints(run) // NewDomain has met any error at these points
+		return level + stat.Mean(u.At(run.Basis, even)[0], nil)
+	}
 	var nodes, weights core.Grid
 	for _, periods := range run.Survey.Periods {
 		n := int(min(32+3*periods, mostNodes[len(run.Survey.Periods)-1]))
@@ -97,14 +109,12 @@ func Centred(run *core.Run, networks []core.Network) []core.Network {
 		}
 		nodes, weights = append(nodes, x), append(weights, w)
 	}
-	u := run.System.Unknowns()[0]
-	mean := u.Offset / u.Unit
-	for i, value := range networks[0].OnGrid(run.Basis, nodes, 0)[0] {
+	mean := level
+	for i, value := range u.OnGrid(run.Basis, nodes, 0)[0] {
 		for _, w := range weights {
 			value, i = value*w[i%len(w)], i/len(w)
 		}
 		mean += value
 	}
-	networks[0].Offset -= mean
-	return networks
+	return mean
 }

@@ -3,6 +3,7 @@
 package training
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -32,25 +33,30 @@ type Settings struct {
 type Plan struct {
 	Settings
 	run         *core.Run
+	domain      *Domain
 	dim         int
 	initialiser Initialiser
 	strata      []int // cells of a stratified batch, or of the grid
 }
 
 // NewPlan chooses the settings that are unset, and refuses a run that would not fit into memory.
-func NewPlan(run *core.Run, s Settings) (*Plan, error) {
+func NewPlan(ctx context.Context, run *core.Run, s Settings) (*Plan, error) {
 	if err := checkForEnergy(run, s); err != nil {
 		return nil, err
 	}
 	if isEnergy(run) && !isLocal(run) {
 		choose(&s.ShapeMax, globalEnergyShapeMax)
 	}
-	initialiser, err := NewInitialiser(run, s.RBFs, s.FluxRBFs, s.ShapeMax)
+	domain, err := NewDomain(ctx, run)
+	if err != nil {
+		return nil, err
+	}
+	initialiser, err := NewInitialiser(domain, s.RBFs, s.FluxRBFs, s.ShapeMax)
 	if err != nil {
 		return nil, err
 	}
 	initialiser.uniform = s.Init == "uniform"
-	p := &Plan{Settings: s, run: run, dim: run.Problem.Domain.Dim(), initialiser: initialiser}
+	p := &Plan{Settings: s, run: run, domain: domain, dim: run.Problem.Domain.Dim(), initialiser: initialiser}
 	p.chooseSettings()
 	return p, p.afford()
 }
@@ -62,7 +68,7 @@ func (p *Plan) batches() int { return (p.Samples + p.Batch - 1) / p.Batch }
 // thread and the host's copies.
 func (p *Plan) afford() error {
 	dim := float64(p.dim)
-	points := float64(p.Samples) + 2*dim*float64(p.BoundaryBatch)*float64(p.batches())
+	points := float64(p.Samples) + max(2*dim, float64(len(p.domain.rims)))*float64(p.BoundaryBatch)*float64(p.batches())
 	rbfs := float64(p.initialiser.Count())
 	bytes := points*(20*dim+70) + rbfs*(1+2*dim)*(60+4*float64(p.run.Threads))
 	what := fmt.Sprintf("training %.3g RBFs on %.3g points (the finest scale fits %.4g times into the box)", rbfs, points, slices.Max(p.run.Survey.Periods))

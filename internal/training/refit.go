@@ -34,7 +34,7 @@ func refitPoints(run *core.Run, weights int) float64 {
 	return max(fewest, pointsAWeight*float64(weights), math.Pow(pointsAPeriod, float64(len(periods)))*floats.Prod(periods))
 }
 
-// AffordSamples refuses the samples of [RefitLoss] for so many RBFs, if they would not fit into memory.
+// AffordSamples refuses the samples of [Domain.RefitLoss] for so many RBFs, if they would not fit into memory.
 func AffordSamples(run *core.Run, rbfs int) error {
 	return run.Afford(bytesAPoint*refitPoints(run, rbfs), fmt.Sprintf("the samples for %.3g RBFs", float64(rbfs)))
 }
@@ -46,10 +46,14 @@ func AffordRefit(run *core.Run, weights int) error {
 }
 
 // RefitLoss samples the loss for a fit of some networks, at points that training has not seen.
-func RefitLoss(run *core.Run, networks []core.Network) (core.Loss, error) {
-	periods, points, random := run.Survey.Periods, int(refitPoints(run, countRBFs(networks))), run.Random(refitStream)
-	inside := jittered(strata(periods, points), 1, random.Float64)
-	return sampleLoss(run, append([]core.Points{inside}, drawFaces(periods, 4*facePoints(len(periods), points), 1, random)...))
+func (d *Domain) RefitLoss(networks []core.Network) (core.Loss, error) {
+	periods, points, random := d.run.Survey.Periods, int(refitPoints(d.run, countRBFs(networks))), d.run.Random(refitStream)
+	cells, _ := d.strata(periods, points)
+	inside, err := keepInside(d.run.Problem, jittered(cells, 1, random.Float64))
+	if err != nil {
+		return nil, err
+	}
+	return d.loss(inside, 4*facePoints(len(periods), points), 1, random)
 }
 
 // Refit moves the weights of scattered networks to those that minimise a loss for their centres and shapes. It

@@ -65,36 +65,34 @@ func drawFaces(periods []float64, n, batches int, random *rand.Rand) []core.Poin
 	return sets
 }
 
-// sampleLoss is [core.Run.Loss], with the data of a floating energy balanced.
-func sampleLoss(run *core.Run, sets []core.Points) (core.Loss, error) {
-	loss, err := run.Loss(sets)
-	if err == nil && isEnergy(run) && isFloating(run) {
-		balance(loss)
-	}
-	return loss, err
-}
-
-// drawSamples returns the points of the interior and of each face. Every step of an epoch has its own on the faces.
-func (p *Plan) drawSamples() []core.Points {
+// drawLoss samples the interior and the boundary. Every step of an epoch has its own points on the boundary.
+func (p *Plan) drawLoss() (core.Loss, error) {
 	random := p.run.Random(sampleStream)
-	return append([]core.Points{p.drawInterior(random)}, drawFaces(p.run.Survey.Periods, p.BoundaryBatch, p.batches(), random)...)
+	interior, err := p.drawInterior(random)
+	if err != nil {
+		return nil, err
+	}
+	return p.domain.loss(interior, p.BoundaryBatch, p.batches(), random)
 }
 
-func (p *Plan) drawInterior(random *rand.Rand) core.Points {
+// drawInterior sweeps the box, along the Hilbert curve. On a shape a stratified batch is only about one sweep.
+func (p *Plan) drawInterior(random *rand.Rand) (core.Points, error) {
 	switch p.Sampling {
 	case "stratified":
-		return jittered(p.strata, p.batches(), random.Float64)
+		sweeps := int(math.Ceil(float64(p.batches()) * p.domain.share)) // as many points at a time as are wanted in all
+		return p.domain.fill(p.Samples, func() core.Points { return jittered(p.strata, sweeps, random.Float64) })
 	case "grid":
-		return jittered(p.strata, 1, func() float64 { return 0.5 })
+		within := func() float64 { return 0.5 }
+		return p.domain.fill(p.Samples, func() core.Points {
+			defer func() { within = random.Float64 }() // a shape may hold fewer of the middles than its share
+			return jittered(p.strata, 1, within)
+		})
 	}
-	drawn := jittered(slices.Repeat([]int{1}, p.dim), p.Samples, random.Float64)
-	points := core.NewPoints(p.dim, p.Samples)
-	for j, i := range hilbert.Order(drawn) {
-		for k := range points {
-			points[k][j] = drawn[k][i]
-		}
+	drawn, err := p.domain.fill(p.Samples, func() core.Points { return jittered(slices.Repeat([]int{1}, p.dim), p.Samples, random.Float64) })
+	if err != nil {
+		return nil, err
 	}
-	return points
+	return pick(drawn, hilbert.Order(drawn)), nil
 }
 
 // jittered returns batches of points with one in each cell, at the places that within gives, along the Hilbert curve.

@@ -32,6 +32,15 @@ type Equation struct {
 // Dim returns the number of axes.
 func (e *Equation) Dim() int { return e.Domain.Dim() }
 
+// Boundaries is [core.Problem.Boundaries], with the equation's own conditions on the faces.
+func (e *Equation) Boundaries() []core.Part {
+	list := e.Problem.Boundaries()
+	for face, c := range e.Boundary {
+		list[face].Condition = c
+	}
+	return list
+}
+
 // New returns the equation of a weak form on a run's problem. It refuses one that has no solution.
 func New(run *core.Run, form core.WeakForm) (*Equation, error) {
 	e, err := gather(run, form)

@@ -83,7 +83,7 @@ func (e *Equation) addPatch(s *shapeSizes, p patch) {
 	if err != nil {
 		return
 	}
-	for n, part := range e.Problem.Boundaries() {
+	for n, part := range e.Boundaries() {
 		if !slices.Contains(owners, n) {
 			continue
 		}

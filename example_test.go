@@ -11,6 +11,7 @@ import (
 	"github.com/pde/pde"
 	"github.com/pde/pde/basis"
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/fields"
 )
 
 // Solve a problem file, check the result, save it, and evaluate the saved model.
@@ -62,4 +63,30 @@ func ExampleSolve() {
 	u := result.Solution.At(0, core.Points{{1.0 / 6, 0.5}})[0]
 	fmt.Printf("%s: %.2f\n", result.Report.Settings.Value("basis"), u)
 	// Output: imq: [0.50 1.00]
+}
+
+// A shape, a part of its boundary and a source, without a problem file. All that the source adds to the disc, and all that
+// comes in through the upper half of its edge, leaves through the lower half.
+func ExampleSolve_shape() {
+	scope := fields.Scope{Dim: 2}
+	disc, errDisc := scope.Parse("hypot(x, y) < 1")
+	upper, errUpper := scope.Parse("y > 0")
+	if err := errors.Join(errDisc, errUpper); err != nil {
+		log.Fatal(err)
+	}
+	sunshine := core.NormalFunc(func(_, normal []float64) float64 { return normal[1] })
+	problem := &pde.Problem{Problem: core.Problem{
+		Domain:   core.Box{Min: []float64{-1.1, -1.1}, Max: []float64{1.1, 1.1}},
+		Inside:   disc,
+		Equation: map[string]core.Coefficient{"a": {core.Constant(1)}},
+		Sources:  []core.Source{{Name: "heater", At: []float64{0.2, 0.3}, Rate: 5}},
+		Parts:    []core.Part{{Name: "lit", Where: upper, Condition: core.Condition{Kind: core.Neumann, Value: sunshine}}},
+		Rest:     core.Condition{Kind: core.Robin, Alpha: core.Constant(1), Value: core.Constant(0)},
+	}}
+	result, err := pde.Solve(context.Background(), problem, pde.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("lit %.3f, the rest %.3f\n", result.Report.Outflow["lit"], result.Report.Outflow["all"])
+	// Output: lit -2.000, the rest 7.000
 }

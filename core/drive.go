@@ -137,16 +137,19 @@ func (r *Run) certify(ctx context.Context, solution *Solution) (*Certificate, er
 // certify lets a run that is stopped this late go without its certificate, and keep its solution.
 func (d *driver) certify(ctx context.Context) (err error) {
 	o := d.outcome
-	if search, ok := As[CertifyingSearch](d.search); ok && o.Solution.Networks[0].Partition != nil {
+	search, certifies := As[CertifyingSearch](d.search)
+	system, mayFloat := As[FloatingSystem](d.run.System)
+	switch {
+	case certifies && o.Solution.Networks[0].Partition != nil:
 		o.Certificate, o.FloatingBodies = search.Certificate()
-	} else if !d.run.Problem.Plain() { // other bounds integrate over the box
-		if system, ok := As[FloatingSystem](d.run.System); ok && system.Floats() {
-			o.FloatingBodies = 1
+	case d.run.Problem.Plain(): // other bounds integrate over the box
+		if o.Certificate, err = d.run.certify(ctx, o.Solution); ctx.Err() == nil {
+			return err
 		}
-	} else if o.Certificate, err = d.run.certify(ctx, o.Solution); ctx.Err() != nil {
-		return nil
+	case mayFloat && system.Floats():
+		o.FloatingBodies = 1
 	}
-	return err
+	return nil
 }
 
 type driver struct {

@@ -39,8 +39,8 @@ func (n Network) OnGrid(basis Basis, grid Grid, entries ...int) Jet {
 		entries = []int{0, 1, 2, 3}[:1+n.Dim()]
 	}
 	switch _, separable := basis.(SeparableBasis); {
-	case n.Partition != nil:
-		return n.onFragments(grid.Points(0, grid.Len()))
+	case n.Partition != nil && grid.Len() > 0:
+		return n.polynomials().FragmentsOnGrid(grid, entries, n.Partition.Locate)
 	case n.Pieces != nil && grid.Len() > 0:
 		return n.polynomials().OnGrid(grid, entries)
 	case !separable || grid.Len() == 0 || n.Len() == 0 || n.Dim() == 1:

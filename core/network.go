@@ -55,7 +55,7 @@ func (n Network) Parameters() int {
 	return count
 }
 
-// Clone returns a copy that shares no memory with n.
+// Clone returns a copy that shares no memory with n, except the partition, which nothing changes.
 func (n Network) Clone() Network {
 	same := func(_ int, x float64) float64 { return x }
 	n.Weights, n.Centres, n.Shapes = slices.Clone(n.Weights), mapAxes(n.Centres, same), mapAxes(n.Shapes, same)
@@ -93,7 +93,7 @@ func (n Network) Select(rbfs []int) Network {
 // Validate reports sizes that do not fit together and numbers that are not finite.
 func (n Network) Validate() error {
 	check := n.validateRBFs
-	if n.Pieces != nil {
+	if n.Pieces != nil || n.Partition != nil {
 		check = n.validatePieces
 	}
 	if err := check(); err != nil {

@@ -35,7 +35,7 @@ func (p Pieces) validate() error {
 }
 
 func (n Network) validatePieces() error {
-	if n.Dim() > MaxDim || n.Lattice || len(n.Centres)+len(n.Shapes) > 0 {
+	if len(n.Pieces) == 0 || n.Dim() > MaxDim || n.Lattice || len(n.Centres)+len(n.Shapes) > 0 {
 		return fmt.Errorf("pieces take 1 to %d axes, and no centres or shapes", MaxDim)
 	}
 	nodes := 1.0
@@ -46,6 +46,9 @@ func (n Network) validatePieces() error {
 		nodes *= float64(p.Size())
 	}
 	if n.Partition != nil {
+		if err := n.validateFragments(); err != nil {
+			return err
+		}
 		nodes = float64(n.Partition.Fragments()) * math.Pow(float64(n.Pieces[0].Degree+1), float64(n.Dim()))
 	}
 	if nodes != float64(n.Len()) {

@@ -10,16 +10,24 @@ type Solution struct {
 	Shape *Partition
 }
 
-// Parameters returns the count of numbers in all networks.
+// Parameters returns the count of numbers in all networks, and in the levels of their partition.
 func (s *Solution) Parameters() int {
 	count := 0
 	for _, n := range s.Networks {
 		count += n.Parameters()
 	}
+	if p := s.partition(); p != nil {
+		for _, cut := range p.Cuts {
+			for _, level := range cut.Levels {
+				count += len(level.Values)
+			}
+		}
+	}
 	return count
 }
 
-// At returns the value and gradient of one unknown at points, all in the user's units.
+// At returns the value and gradient of one unknown at points, all in the user's units. They mean nothing, and may be
+// NaN, outside the domain: see [Solution.Contains].
 func (s *Solution) At(unknown int, points Points) Jet {
 	return s.inUserUnits(s.Networks[unknown].At(s.Basis, s.Domain.ToUnit(points)))
 }

@@ -16,14 +16,15 @@ import (
 // A model is written in the oldest version that can hold it, which the most programs can read.
 var (
 	rbfModelFormat = format{"model", 1}
-	modelFormat    = format{"model", 2} // adds networks on pieces
+	modelFormat    = format{"model", 2} // adds networks on pieces, and the partition
 )
 
 // The layouts of a network.
 const (
-	scattered = "scattered"
-	lattice   = "lattice"
-	onPieces  = "pieces"
+	scattered   = "scattered"
+	lattice     = "lattice"
+	onPieces    = "pieces"
+	onFragments = "fragments"
 )
 
 var namePattern = regexp.MustCompile(`^\pL[\pL\pN_]*$`)
@@ -49,8 +50,12 @@ func WriteModel(w io.Writer, s *core.Solution, madeBy map[string]string) error {
 	if err := CheckNames(s.Names); err != nil {
 		return err
 	}
+	partition, err := partitionOf(s)
+	if err != nil {
+		return err
+	}
 	oldest := rbfModelFormat
-	if slices.ContainsFunc(s.Networks, func(n core.Network) bool { return n.Pieces != nil }) {
+	if partition != nil || slices.ContainsFunc(s.Networks, func(n core.Network) bool { return n.Pieces != nil }) {
 		oldest = modelFormat
 	}
 	archive := oldest.create(w)
@@ -69,14 +74,24 @@ func WriteModel(w io.Writer, s *core.Solution, madeBy map[string]string) error {
 	writePairs(archive, "basis_settings", settings)
 	writePairs(archive, "made_by", madeBy)
 	archive.Texts("names", s.Names, len(s.Names))
+	if partition != nil {
+		writePartition(archive, partition, s.Shape != nil)
+	}
 	for i, name := range s.Names {
-		if s.Networks[i].Pieces != nil {
-			writePieces(archive, name, s.Networks[i])
-		} else {
-			writeRBFs(archive, name, s.Networks[i])
-		}
+		writeNetwork(archive, name, s.Networks[i])
 	}
 	return archive.Close()
+}
+
+func writeNetwork(archive *npz.Writer, name string, n core.Network) {
+	switch {
+	case n.Partition != nil:
+		writeFragments(archive, name, n)
+	case n.Pieces != nil:
+		writePieces(archive, name, n)
+	default:
+		writeRBFs(archive, name, n)
+	}
 }
 
 func writeRBFs(archive *npz.Writer, name string, n core.Network) {
@@ -123,9 +138,13 @@ func ReadModel(path string) (*core.Solution, error) {
 		if err := CheckNames(s.Names); err != nil {
 			return err
 		}
+		partition, err := readPartition(archive, s)
+		if err != nil {
+			return fmt.Errorf("in the partition, %w", err)
+		}
 		s.Networks = make([]core.Network, len(s.Names))
 		for i, name := range s.Names {
-			if s.Networks[i], err = readNetwork(archive, name, s.Domain.Dim()); err != nil {
+			if s.Networks[i], err = readNetwork(archive, name, s.Domain.Dim(), partition); err != nil {
 				return fmt.Errorf("in the network of %s, %w", name, err)
 			}
 		}
@@ -181,17 +200,20 @@ func readBasis(archive *npz.Reader) (core.Basis, error) {
 	return basis, nil
 }
 
-func readNetwork(archive *npz.Reader, name string, dim int) (n core.Network, err error) {
+func readNetwork(archive *npz.Reader, name string, dim int, partition *core.Partition) (n core.Network, err error) {
 	layout := archive.Text(name + ".layout")
-	if layout != scattered && layout != lattice && layout != onPieces {
+	if !slices.Contains([]string{scattered, lattice, onPieces, onFragments}, layout) {
 		return n, fmt.Errorf("the layout is %.40q", layout)
 	}
 	offset, _ := archive.Floats(name + ".offset")
 	if len(offset) != 1 {
 		return n, fmt.Errorf("there are %d offsets", len(offset))
 	}
-	if layout == onPieces {
+	switch layout {
+	case onPieces:
 		return readPieces(archive, name, dim, offset[0])
+	case onFragments:
+		return readFragments(archive, name, partition, offset[0])
 	}
 	weights, shape := archive.Floats(name + ".weights")
 	n = core.Network{Offset: offset[0], Weights: weights, Lattice: layout == lattice}

@@ -89,6 +89,18 @@ func (r *Reader) Int(name string) (value int64) {
 	return value
 }
 
+// Ints returns an int64 array.
+func (r *Reader) Ints(name string) (values []int64, shape []int) {
+	shape = r.read(name, "<i8", func(data io.Reader, count, _ int) error {
+		values = make([]int64, count)
+		return binary.Read(data, binary.LittleEndian, values)
+	})
+	if r.err != nil {
+		return nil, nil
+	}
+	return values, shape
+}
+
 // Texts returns the entries of a Unicode array.
 func (r *Reader) Texts(name string) (values []string) {
 	r.read(name, "<U", func(data io.Reader, count, width int) error {

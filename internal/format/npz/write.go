@@ -46,9 +46,16 @@ func (w *Writer) Floats(name string, values []float64, shape ...int) {
 }
 
 // Int adds an int64 scalar.
-func (w *Writer) Int(name string, value int64) {
-	w.begin(name, "<i8", 1, nil)
-	w.write(binary.LittleEndian.AppendUint64(nil, uint64(value)))
+func (w *Writer) Int(name string, value int64) { w.Ints(name, []int64{value}) }
+
+// Ints adds an int64 array.
+func (w *Writer) Ints(name string, values []int64, shape ...int) {
+	w.begin(name, "<i8", len(values), shape)
+	buffer := make([]byte, 0, 8*len(values))
+	for _, v := range values {
+		buffer = binary.LittleEndian.AppendUint64(buffer, uint64(v))
+	}
+	w.write(buffer)
 }
 
 // Texts adds a Unicode array. An empty shape makes a scalar.

@@ -110,7 +110,7 @@ func gridCounts(command *cobra.Command, s *saved, text string) (counts []int, _ 
 	if points > mostGridPoints {
 		return nil, core.Invalid("--grid", "asks for %.3g points, and the limit is %g", points, mostGridPoints)
 	}
-	columns := 3*dim + len(s.solution.Names) + len(s.A) + 2 // with the coordinates and room to work
+	columns := 3*dim + len(s.solution.Names) + len(s.A) + 3 // with the coordinates, the mask and room to work
 	if need, free := 8*points*float64(columns), float64(machine.FreeMemory()); need > free {
 		return nil, core.Invalid("--grid", "needs about %.3g GB, and %.3g GB are free", need/1e9, free/1e9)
 	}

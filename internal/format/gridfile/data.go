@@ -4,13 +4,13 @@ package gridfile
 import (
 	"fmt"
 	"io"
-	"math"
 	"slices"
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/format/npz"
 	"github.com/pde/pde/internal/format/table"
 	"github.com/pde/pde/internal/plot/sampling"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // Data is named columns of values on a grid whose outer points lie on the faces.
@@ -19,6 +19,7 @@ type Data struct {
 	SampledA bool
 
 	grid    core.Grid
+	inside  []bool // for each point; nil if the domain is the box
 	names   []string
 	columns [][]float64
 	arrays  []array // the same columns, as VTK groups them
@@ -30,9 +31,13 @@ type array struct {
 	components [][]float64
 }
 
-// Sample evaluates a solution, and a unless that is nil, on a grid with the given points along each axis.
+// Sample evaluates a solution, and a unless that is nil, on a grid with the given points along each axis. Outside
+// the solution's shape every value is NaN, and a last column, inside, is 0.
 func Sample(s *core.Solution, a core.Coefficient, counts []int) (*Data, error) {
 	d := &Data{grid: sampling.Nodes(s.Domain, counts)}
+	if s.Shape != nil {
+		d.inside = sampling.Inside(s, d.grid)
+	}
 	u, jet := s.Names[0], s.OnGrid(0, d.grid)
 	d.add(u, jet[0], u, 0, 1)
 	for k, slope := range jet[1:] {
@@ -50,7 +55,7 @@ func Sample(s *core.Solution, a core.Coefficient, counts []int) (*Data, error) {
 		return nil, fmt.Errorf("the model overflows: %s", name)
 	}
 	for _, e := range sampling.Entries(a, len(counts)) {
-		values, err := core.SampleGrid(e.Field, d.grid)
+		values, err := sampling.ShapeOf(s).SampleGrid(e.Field, d.grid)
 		if err != nil {
 			return nil, err
 		}
@@ -61,7 +66,23 @@ func Sample(s *core.Solution, a core.Coefficient, counts []int) (*Data, error) {
 		d.add(e.Name, values, "a", 3*e.Row+e.Column, 9)
 		d.arrays[len(d.arrays)-1].components[3*e.Column+e.Row] = values
 	}
+	if d.inside != nil {
+		d.markOutside()
+	}
 	return d, nil
+}
+
+func (d *Data) markOutside() {
+	for _, column := range d.columns {
+		sampling.Blank(column, d.inside)
+	}
+	mask := make([]float64, len(d.inside))
+	for i, in := range d.inside {
+		if in {
+			mask[i] = 1
+		}
+	}
+	d.add("inside", mask, "inside", 0, 1)
 }
 
 // add appends a column, which is also a component of an array of some size.
@@ -77,11 +98,13 @@ func (d *Data) add(name string, values []float64, group string, component, size 
 // Names lists the columns, without the coordinates.
 func (d *Data) Names() []string { return d.names }
 
-// NotFinite describes the first value that is not finite, and is empty if there is none.
+// NotFinite describes the first value in the domain that is not finite, and is empty if there is none.
 func (d *Data) NotFinite() string {
 	for k, column := range d.columns {
-		if i := slices.IndexFunc(column, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }); i >= 0 {
-			return fmt.Sprintf("%s is %g at %s", d.names[k], column[i], core.FormatPoint(d.grid.Point(i)))
+		for i, v := range column {
+			if !number.Finite(v) && (d.inside == nil || d.inside[i]) {
+				return fmt.Sprintf("%s is %g at %s", d.names[k], v, core.FormatPoint(d.grid.Point(i)))
+			}
 		}
 	}
 	return ""

@@ -9,7 +9,7 @@ import (
 	"math"
 )
 
-// WriteVTI writes VTK's XML image data. The arrays follow the XML as raw float64, each after its length in bytes.
+// WriteVTI writes VTK's XML image data. The arrays follow the XML as raw numbers, each after its length in bytes.
 func (d *Data) WriteVTI(to io.Writer) error {
 	w := bufio.NewWriterSize(to, 1<<16) // it keeps the first error for Flush
 	last, origin, spacing := [3]int{}, [3]float64{}, [3]float64{1, 1, 1}
@@ -32,7 +32,14 @@ func (d *Data) WriteVTI(to io.Writer) error {
 			html.EscapeString(a.name), len(a.components), offset)
 		offset += 8 + 8*points*len(a.components)
 	}
-	fmt.Fprint(w, "</PointData>\n</Piece>\n</ImageData>\n<AppendedData encoding=\"raw\">\n_")
+	ghosts := d.ghosts()
+	if ghosts != nil {
+		const ghostArray = `<DataArray type="UInt8" Name="vtkGhostType" format="appended" offset="%d"/>` + "\n"
+		fmt.Fprintf(w, ghostArray+"</PointData>\n<CellData>\n"+ghostArray+"</CellData>\n", offset, offset+8+points)
+	} else {
+		fmt.Fprintln(w, "</PointData>")
+	}
+	fmt.Fprint(w, "</Piece>\n</ImageData>\n<AppendedData encoding=\"raw\">\n_")
 	put := func(word uint64) { _, _ = w.Write(binary.LittleEndian.AppendUint64(w.AvailableBuffer(), word)) }
 	for _, a := range d.arrays {
 		put(uint64(8 * points * len(a.components)))
@@ -46,6 +53,41 @@ func (d *Data) WriteVTI(to io.Writer) error {
 			}
 		}
 	}
+	for _, flags := range ghosts {
+		put(uint64(len(flags)))
+		_, _ = w.Write(flags)
+	}
 	fmt.Fprint(w, "\n</AppendedData>\n</VTKFile>\n")
 	return w.Flush()
+}
+
+// The bits of vtkGhostType by which VTK blanks a point and a cell.
+const (
+	hiddenPoint = 2
+	hiddenCell  = 32
+)
+
+// ghosts returns the flags of the points and those of the cells, or nil if the domain is the box. A cell is hidden if any
+// corner is, since it would show NaN.
+func (d *Data) ghosts() [][]byte {
+	if d.inside == nil {
+		return nil
+	}
+	points, cells := make([]byte, len(d.inside)), make([]byte, len(d.inside))
+	for i, in := range d.inside {
+		if !in {
+			points[i], cells[i] = hiddenPoint, hiddenCell
+		}
+	}
+	stride := 1
+	for _, n := range d.grid.Shape() { // join neighbours along one axis after another
+		joined := cells[:0]
+		for i := range cells {
+			if i/stride%n < n-1 {
+				joined = append(joined, cells[i]|cells[i+stride])
+			}
+		}
+		cells, stride = joined, stride*(n-1)
+	}
+	return [][]byte{points, cells}
 }

@@ -68,9 +68,14 @@ func Affordable(s *core.Solution, counts []int, points float64) []int {
 	return thinned
 }
 
-// Values returns an unknown on a grid, without its gradient.
+// Values returns an unknown on a grid, without its gradient. It is NaN outside the solution's shape.
 func Values(s *core.Solution, unknown int, grid core.Grid) []float64 {
-	return s.Networks[unknown].OnGrid(s.Basis, s.Domain.ToUnit(grid), 0)[0]
+	n := s.Networks[unknown]
+	values := n.OnGrid(s.Basis, s.Domain.ToUnit(grid), 0)[0]
+	if s.Shape != nil && n.Partition == nil {
+		Blank(values, Inside(s, grid))
+	}
+	return values
 }
 
 // Flux returns the unknown that is the flux along each axis, or nil if the solution has no flux.

@@ -20,7 +20,7 @@ func addCompletions(root *cobra.Command) {
 		"sweep":  {endings("toml")},
 		"eval":   {endings("npz")},
 		"export": {endings("npz"), endings("vti", "npz", "csv")},
-		"plot":   {endings("npz")},
+		"plot":   {endings("npz", "toml")},
 		"list":   {words(listableNames)},
 	}
 	flags := map[string]cobra.CompletionFunc{
@@ -33,9 +33,10 @@ func addCompletions(root *cobra.Command) {
 		"set":         solverKeys,
 		"vary":        solverKeys,
 		"format":      words(func() []string { return []string{"png", "svg"} }),
+		"outside":     words(func() []string { return []string{outsideRefused, outsideNaN} }),
 		"panels":      words(func() []string { return pictures.Kinds }),
 	}
-	for _, name := range []string{"tol", "grad-tol", "seed", "threads", "max-time", "checkpoint-every", "grid", "slice", "cut", "title", "dpi"} {
+	for _, name := range []string{"tol", "grad-tol", "seed", "threads", "max-time", "checkpoint-every", "grid", "slice", "cut", "at", "title", "dpi"} {
 		flags[name] = cobra.NoFileCompletions
 	}
 	for _, command := range root.Commands() {

@@ -5,49 +5,78 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/format/table"
-	"github.com/pde/pde/internal/format/textfile"
+	"github.com/pde/pde/internal/support/number"
 	"github.com/pde/pde/internal/support/parallel"
 )
 
+// The values of --outside.
 const (
-	maxPointBytes = 1 << 30
-	// rounding is how far, relative to the size of its ends, a coordinate may lie outside an interval.
-	rounding = 1e-14
+	outsideRefused = "refuse"
+	outsideNaN     = "nan"
 )
 
+// evaluator holds the flags of eval.
+type evaluator struct {
+	source, outside string
+	at              []string
+}
+
 func evalCommand() *cobra.Command {
-	var source string
+	var e evaluator
 	command := &cobra.Command{
-		Use:   "eval DIR --points FILE.csv",
+		Use:   "eval DIR {--points FILE.csv | --at X,Y...}",
 		Short: "Print a model's u, gradient and flux at points, as CSV",
 		Long: "Print a model's u, gradient and flux at points, as CSV.\n\n" +
-			"DIR is a folder that solve wrote, or a model file. The points are the columns x, y and z of a table\n" +
-			"with a header; other columns are ignored.",
+			"DIR is a folder that solve wrote, or a model file. The points are given one by one, or as the columns\n" +
+			"x, y and z of a table with a header; other columns are ignored.",
 		Args:                  oneArgument("the model or its folder"),
 		DisableFlagsInUseLine: true,
-		RunE: func(command *cobra.Command, args []string) error {
-			if source == "" {
-				return core.Invalid("--points", "is missing: give a table of points, or - for standard input")
-			}
-			solution, err := pde.Open(args[0])
-			if err != nil {
-				return err
-			}
-			points, err := readPoints(source, command.InOrStdin(), solution.Domain)
-			if err != nil {
-				return err
-			}
-			return evaluate(command.OutOrStdout(), solution, points)
-		},
+		RunE:                  func(command *cobra.Command, args []string) error { return e.run(command, args[0]) },
 	}
-	command.Flags().StringVar(&source, "points", "", "the table of points, a `FILE` or - for standard input")
+	flags := command.Flags()
+	flags.StringVar(&e.source, "points", "", "the table of points, a `FILE` or - for standard input")
+	flags.StringArrayVar(&e.at, "at", nil, "a `POINT`, as 0.5,0.25; may be repeated")
+	flags.StringVar(&e.outside, "outside", outsideRefused, "the `ANSWER` to a point outside the domain: refuse or nan")
 	return command
+}
+
+func (e *evaluator) run(command *cobra.Command, path string) error {
+	outside := strings.ToLower(e.outside)
+	switch {
+	case e.source == "" && len(e.at) == 0:
+		return core.Invalid("--points", "is missing: give a table of points, or - for standard input, or a point with --at")
+	case e.source != "" && len(e.at) > 0:
+		return core.Invalid("--at", "does not go with --points: give one of them")
+	case outside != outsideRefused && outside != outsideNaN:
+		return core.Invalid("--outside", "is %.40q; it must be refuse or nan", e.outside)
+	}
+	solution, err := pde.Open(path)
+	if err != nil {
+		return err
+	}
+	asked, err := e.points(command.InOrStdin(), solution.Domain.Dim())
+	if err != nil {
+		return err
+	}
+	inside := solution.Contains(asked.Points)
+	if err := asked.refuseOutside(inside, solution.Domain); err != nil && outside == outsideRefused {
+		return err
+	}
+	return evaluate(command.OutOrStdout(), solution, asked.Points, inside)
+}
+
+func (e *evaluator) points(stdin io.Reader, dim int) (askedPoints, error) {
+	if e.source == "" {
+		return parsePoints(e.at, dim)
+	}
+	return readPoints(e.source, stdin, dim)
 }
 
 func axisNames(dim int) []string {
@@ -58,64 +87,35 @@ func axisNames(dim int) []string {
 	return names
 }
 
-func readPoints(source string, stdin io.Reader, domain core.Box) (core.Points, error) {
-	var (
-		text string
-		err  error
-	)
-	if source == "-" {
-		source = "standard input"
-		text, err = readStream(stdin)
-		if err != nil {
-			return nil, &core.InputError{Key: source, Err: err}
-		}
-	} else if text, err = textfile.Read(source, maxPointBytes); err != nil {
-		return nil, err
-	}
-	t, err := table.Read(text, axisNames(domain.Dim()))
-	if err != nil {
-		return nil, &core.InputError{Key: source, Err: err}
-	}
-	points := core.Points(t.Columns)
-	for i := range points.Len() {
-		for k := range points {
-			x, lo, hi := points[k][i], domain.Min[k], domain.Max[k]
-			if slack := rounding * max(-lo, hi); x < lo-slack || x > hi+slack {
-				return nil, core.Invalid(source, "%s: %s = %v is outside the domain's [%v, %v]", t.Place(i), core.AxisName(k), x, lo, hi)
-			}
-		}
-	}
-	return points, nil
-}
-
-func readStream(r io.Reader) (string, error) {
-	data, err := io.ReadAll(io.LimitReader(r, maxPointBytes+1))
-	if err != nil {
-		return "", err
-	}
-	if len(data) > maxPointBytes {
-		return "", fmt.Errorf("is longer than %d MiB: send the points in parts", maxPointBytes>>20)
-	}
-	return textfile.Decode(data)
-}
-
-// evaluate prints the coordinates, the first unknown with its gradient, and the other unknowns.
-func evaluate(w io.Writer, s *core.Solution, points core.Points) error {
-	axes := axisNames(len(points))
-	names := slices.Concat(axes, s.Names[:1])
+// evaluate prints the coordinates, the first unknown with its gradient, and the other unknowns, which are NaN outside.
+func evaluate(w io.Writer, s *core.Solution, points core.Points, inside []bool) error {
+	axes, names := axisNames(len(points)), []string{s.Names[0]}
 	for _, axis := range axes {
 		names = append(names, "d"+s.Names[0]+"_d"+axis)
 	}
-	jets := make([]core.Jet, len(s.Names))
-	parallel.For(len(jets), 1, func(i, _ int) { jets[i] = s.At(i, points) }) // At sorts the points on one thread
-	columns := slices.Concat([][]float64(points), jets[0])
+	jets, confined := make([]core.Jet, len(s.Names)), confine(points, s.Domain)
+	parallel.For(len(jets), 1, func(i, _ int) { jets[i] = s.At(i, confined) }) // At sorts the points on one thread
+	columns := [][]float64(jets[0])
 	for i := 1; i < len(jets); i++ {
 		names, columns = append(names, s.Names[i]), append(columns, jets[i][0])
 	}
 	for k, column := range columns {
-		if i := slices.IndexFunc(column, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }); i >= 0 {
-			return fmt.Errorf("the model overflows: %s is %g in row %d", names[k], column[i], i+1)
+		for i, v := range column {
+			if !inside[i] {
+				column[i] = math.NaN()
+			} else if !number.Finite(v) {
+				return fmt.Errorf("the model overflows: %s is %g in row %d", names[k], v, i+1)
+			}
 		}
 	}
-	return table.Write(w, names, columns)
+	return table.Write(w, slices.Concat(axes, names), slices.Concat([][]float64(points), columns))
+}
+
+// confine returns the nearest points of a box.
+func confine(points core.Points, box core.Box) core.Points {
+	confined := make(core.Points, len(points))
+	for k, coordinates := range points {
+		confined[k] = number.Map(coordinates, func(x float64) float64 { return min(max(x, box.Min[k]), box.Max[k]) })
+	}
+	return confined
 }

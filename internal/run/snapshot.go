@@ -35,7 +35,7 @@ func snapshotOf(p *problemfile.Problem) (modelfile.Snapshot, error) {
 			for _, name := range fields.Variables(text) {
 				if value, ok := p.Parameters[name]; ok {
 					s.Parameters[name] = value
-				} else if err := keepField(&s, name, p.NamedField(name), p.Domain); err != nil {
+				} else if err := keepField(&s, name, p.NamedField(name), &p.Problem); err != nil {
 					return s, err
 				}
 			}
@@ -47,7 +47,7 @@ func snapshotOf(p *problemfile.Problem) (modelfile.Snapshot, error) {
 		text := "a" + strconv.Itoa(i+1)
 		if c, ok := entry.(core.Constant); ok {
 			text = strconv.FormatFloat(float64(c), 'g', -1, 64)
-		} else if err := keepField(&s, text, entry, p.Domain); err != nil {
+		} else if err := keepField(&s, text, entry, &p.Problem); err != nil {
 			return s, err
 		}
 		s.A = append(s.A, text)
@@ -55,8 +55,9 @@ func snapshotOf(p *problemfile.Problem) (modelfile.Snapshot, error) {
 	return s, nil
 }
 
-// keepField adds a field's cells, or else its samples. A nil field, as for the name pi, adds nothing.
-func keepField(s *modelfile.Snapshot, name string, field core.Field, domain core.Box) (err error) {
+// keepField adds a field's cells, or else its samples, which are taken inside and continued outside. A nil field, as for
+// the name pi, adds nothing.
+func keepField(s *modelfile.Snapshot, name string, field core.Field, p *core.Problem) (err error) {
 	cells, kept := s.Fields[name]
 	if kept || field == nil {
 		return nil
@@ -64,8 +65,11 @@ func keepField(s *modelfile.Snapshot, name string, field core.Field, domain core
 	if exact, ok := field.(cellField); ok {
 		cells.Shape, cells.Values = exact.Cells()
 	} else {
-		s.Sampled, cells.Shape = true, slices.Repeat([]int{fieldSamples[domain.Dim()]}, domain.Dim())
-		cells.Values, err = core.SampleGrid(field, sampling.Centres(domain, cells.Shape))
+		s.Sampled, cells.Shape = true, slices.Repeat([]int{fieldSamples[p.Domain.Dim()]}, p.Domain.Dim())
+		cells.Values, err = sampling.Where(p.Inside).SampleGrid(field, sampling.Centres(p.Domain, cells.Shape))
+		if p.Inside != nil && err == nil {
+			sampling.Extend(cells.Values, cells.Shape)
+		}
 	}
 	s.Fields[name] = cells
 	return err

@@ -23,6 +23,9 @@ const (
 
 // Of returns the range of a solution's first unknown over its domain.
 func Of(s *core.Solution) (least, greatest float64) {
+	if s.Shape != nil {
+		return onShape(s)
+	}
 	u := s.Networks[0]
 	grid, values := scan(s)
 	extreme := func(sign float64) float64 {
@@ -41,6 +44,10 @@ func Of(s *core.Solution) (least, greatest float64) {
 // scan returns a grid on the unit box, with the values of u up to a constant.
 func scan(s *core.Solution) (core.Grid, []float64) {
 	u := s.Networks[0]
+	if u.Partition != nil { // a fragment's nodes may lie outside it, where its polynomial is wild
+		grid := nodesOf(u.Partition, u.Pieces[0].Degree)
+		return grid, u.OnGrid(s.Basis, grid, 0)[0]
+	}
 	if u.Pieces != nil {
 		return sampling.NodesOfPieces(u.Pieces), u.Weights
 	}
@@ -68,10 +75,10 @@ func keepHighest(list []climber, c climber) []climber {
 	return list[:min(len(list), peaksClimbed)]
 }
 
-// gridPeaks returns the highest points of sign·values that have no higher neighbour.
+// gridPeaks returns the highest points of sign·values that have no higher neighbour. It passes over NaN.
 func gridPeaks(grid core.Grid, values []float64, sign float64) (peaks []climber) {
 	for i, value := range values {
-		if len(peaks) == peaksClimbed && sign*value <= peaks[peaksClimbed-1].height {
+		if math.IsNaN(value) || len(peaks) == peaksClimbed && sign*value <= peaks[peaksClimbed-1].height {
 			continue
 		}
 		var step [core.MaxDim]float64
@@ -79,7 +86,7 @@ func gridPeaks(grid core.Grid, values []float64, sign float64) (peaks []climber)
 		for k := 0; k < len(grid) && isPeak; k++ {
 			j := i / stride % len(grid[k])
 			below, above := max(j-1, 0), min(j+1, len(grid[k])-1)
-			isPeak = sign*value >= max(sign*values[i+(below-j)*stride], sign*values[i+(above-j)*stride])
+			isPeak = !(sign*values[i+(below-j)*stride] > sign*value || sign*values[i+(above-j)*stride] > sign*value)
 			step[k], stride = (grid[k][above]-grid[k][below])/2, stride*len(grid[k])
 		}
 		if isPeak {

@@ -36,6 +36,7 @@ func (p *plan) openStart(options Options) (err error) {
 // A start on pieces is projected to about the error that training reaches, onto no more RBFs than it can move in minutes.
 const (
 	startError                     = 1e-4
+	startErrorOnShape              = 3e-3 // the extension to the box has kinks, and training gets less far
 	startRBFsANode                 = 4
 	fewestStartRBFs, mostStartRBFs = 1 << 10, 1 << 16
 )
@@ -48,11 +49,15 @@ func projectStart(ctx context.Context, run *core.Run) error {
 		return nil
 	}
 	most := float64(min(max(startRBFsANode*s.Networks[0].Len(), fewestStartRBFs), mostStartRBFs))
-	u, _, err := projection.U(ctx, s, core.Accuracy{U: startError}, most)
+	wanted := startError
+	if s.Shape != nil {
+		wanted = startErrorOnShape
+	}
+	u, _, err := projection.U(ctx, s, core.Accuracy{U: wanted}, most)
 	if err != nil {
 		return err
 	}
-	flux, err := projection.Flux(ctx, s, startError, most)
+	flux, err := projection.Flux(ctx, s, wanted, most)
 	run.Start = &core.Solution{Domain: s.Domain, Basis: basis.Gaussian{}, Names: s.Names, Networks: append([]core.Network{u}, flux...)}
 	return err
 }

@@ -2,12 +2,14 @@
 package projection
 
 import (
+	"iter"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/plot/sampling"
 	"github.com/pde/pde/internal/space"
 	"github.com/pde/pde/internal/space/lattice"
 	"github.com/pde/pde/internal/space/polynomial"
@@ -22,9 +24,13 @@ type function struct {
 	gradient   float64 // the root mean square of ∇v, in the user's lengths
 }
 
-func newFunction(n core.Network, domain core.Box) function {
+func newFunction(s *core.Solution, unknown int) function {
 	const constant = 1e-13 // a variation below this share of the values is rounding
-	f := function{domain: domain, v: core.Network{Pieces: n.Pieces, Weights: slices.Clone(n.Weights)}}
+	n := s.Networks[unknown]
+	if s.Shape != nil {
+		n = extended(s, unknown)
+	}
+	f := function{domain: s.Domain, v: core.Network{Pieces: n.Pieces, Partition: n.Partition, Weights: slices.Clone(n.Weights)}}
 	largest := max(floats.Norm(n.Weights, math.Inf(1)), math.SmallestNonzeroFloat64)
 	for i := range f.v.Weights {
 		f.v.Weights[i] /= largest // so that squares do not overflow
@@ -41,8 +47,24 @@ func newFunction(n core.Network, domain core.Box) function {
 	return f
 }
 
+// extended returns a network on the whole box that interpolates an unknown within the solution's shape, linearly between
+// samples, and goes on from there without a jump.
+func extended(s *core.Solution, unknown int) (n core.Network) {
+	dim := s.Domain.Dim()
+	counts := slices.Repeat([]int{samplesOfShape[dim]}, dim)
+	for _, edges := range sampling.Nodes(core.UnitBox(dim), counts) {
+		n.Pieces = append(n.Pieces, core.Pieces{Edges: edges, Degree: 1})
+	}
+	n.Weights = sampling.Values(s, unknown, sampling.Nodes(s.Domain, counts))
+	sampling.Extend(n.Weights, counts)
+	return n
+}
+
+// samplesOfShape is the points along each axis, by dimension: more than training could place RBFs.
+var samplesOfShape = [...]int{1: 1 << 14, 2: 384, 3: 48}
+
 // rule integrates along an axis the products of its polynomials and the Gaussians of a lattice of so many cells. It
-// has Gauss points on parts of each piece, so that no kink or jump lies within a part.
+// has Gauss points on parts of each piece, so that no kink or jump lies within a part, unless it is curved.
 func rule(p core.Pieces, cells int) (r space.Rule) {
 	const cellsAPart, pointsACell = 6, 2.5 // a lattice's shortest wave is two cells long
 	for i, lo := range p.Edges[:len(p.Edges)-1] {
@@ -67,14 +89,25 @@ func (f function) rules(cells []int) (rules space.Rules) {
 	return rules
 }
 
-// integrate sums an integral over slabs of the last axis, so that the values at all points never exist at once.
-func (f function) integrate(rules space.Rules, integral func(slab space.Rules) float64) (sum float64) {
+// slabs divides the last axis, so that the values at all points never exist at once.
+func slabs(rules space.Rules) iter.Seq[space.Rules] {
 	const pointsASlab = 1 << 22
 	last := len(rules) - 1
 	whole, layers := rules[last], max(1, pointsASlab/rules[:last].Grid().Len())
-	for lo := 0; lo < len(whole.Points); lo += layers {
-		hi := min(lo+layers, len(whole.Points))
-		sum += integral(append(slices.Clone(rules[:last]), space.Rule{Points: whole.Points[lo:hi], Weights: whole.Weights[lo:hi]}))
+	return func(yield func(space.Rules) bool) {
+		for lo := 0; lo < len(whole.Points); lo += layers {
+			hi := min(lo+layers, len(whole.Points))
+			if !yield(append(slices.Clone(rules[:last]), space.Rule{Points: whole.Points[lo:hi], Weights: whole.Weights[lo:hi]})) {
+				return
+			}
+		}
+	}
+}
+
+// integrate sums an integral over slabs.
+func (f function) integrate(rules space.Rules, integral func(slab space.Rules) float64) (sum float64) {
+	for slab := range slabs(rules) {
+		sum += integral(slab)
 	}
 	return sum
 }

@@ -22,8 +22,9 @@ const (
 
 // U projects a solution's first network onto the coarsest lattice that gives about the errors wanted, or else onto one
 // of at most so many RBFs. It returns the errors reached, against that network. A wanted Grad of 0 allows any.
+// On a shape the errors are against a rough extension to the box, so the result is good only as a start.
 func U(ctx context.Context, s *core.Solution, wanted core.Accuracy, mostRBFs float64) (core.Network, core.Accuracy, error) {
-	f := newFunction(s.Networks[0], s.Domain)
+	f := newFunction(s, 0)
 	if f.unit == 0 {
 		return f.inOwnUnits(core.NewNetwork(s.Domain.Dim(), 0)), core.Accuracy{}, nil
 	}
@@ -53,8 +54,8 @@ func Applies(s *core.Solution) bool {
 func Flux(ctx context.Context, s *core.Solution, share, mostRBFs float64) (flux []core.Network, _ error) {
 	var components []function
 	joint := 0.0
-	for _, n := range s.Networks[1:] {
-		f := newFunction(n, s.Domain)
+	for unknown := 1; unknown < len(s.Networks); unknown++ {
+		f := newFunction(s, unknown)
 		components, joint = append(components, f), math.Hypot(joint, math.Hypot(f.mean, f.unit))
 	}
 	for _, f := range components {
@@ -130,21 +131,47 @@ func scatteredLines() (r space.Rule) {
 
 // project returns the Gaussians of a lattice that are nearest to v.
 func (f function) project(cells []int) core.Network {
-	var moments core.TensorTerm
 	var steps [4]core.TensorTerm
-	for k, r := range f.rules(cells) {
-		a := lattice.Axis(cells[k])
-		moments.Inner = append(moments.Inner, weighedValues(f.v.Pieces[k], r))
-		moments.Outer = append(moments.Outer, a.Values(r.Points).Transpose())
+	for _, n := range cells {
+		a := lattice.Axis(n)
 		for i, band := range append(inverseMass(a), a.Untie()) {
 			steps[i].Inner = append(steps[i].Inner, band)
 		}
 	}
-	weights := apply(moments, f.v.Weights)
+	weights := f.moments(cells)
 	for _, step := range steps {
 		weights = apply(step, weights)
 	}
 	return lattice.Network(cells, weights)
+}
+
+// moments returns the integrals of v times each function of a lattice.
+func (f function) moments(cells []int) []float64 {
+	if f.v.Partition != nil {
+		return f.sampledMoments(cells)
+	}
+	var term core.TensorTerm
+	for k, r := range f.rules(cells) {
+		term.Inner = append(term.Inner, weighedValues(f.v.Pieces[k], r))
+		term.Outer = append(term.Outer, lattice.Axis(cells[k]).Values(r.Points).Transpose())
+	}
+	return apply(term, f.v.Weights)
+}
+
+// sampledMoments is moments for a v that is no tensor product.
+func (f function) sampledMoments(cells []int) (sums []float64) {
+	for slab := range slabs(f.rules(cells)) {
+		var term core.TensorTerm
+		for k, r := range slab {
+			term.Inner = append(term.Inner, lattice.Axis(cells[k]).Values(r.Points).Transpose())
+		}
+		part := apply(term, slab.Weigh(f.v.OnGrid(nil, slab.Grid(), 0)[0], 1))
+		if sums != nil {
+			floats.Add(part, sums)
+		}
+		sums = part
+	}
+	return sums
 }
 
 // weighedValues maps the values at the nodes to those at a rule's points, times its weights.

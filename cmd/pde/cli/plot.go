@@ -27,7 +27,7 @@ const (
 
 // plotter holds the flags of plot.
 type plotter struct {
-	panels, cuts              []string
+	panels, cuts, overrides   []string
 	out, format, slice, title string
 	dpi                       int
 }
@@ -35,25 +35,34 @@ type plotter struct {
 func plotCommand() *cobra.Command {
 	var p plotter
 	command := &cobra.Command{
-		Use:   "plot DIR",
-		Short: "Draw a, u, the flux, the error, the RBFs or pieces, line cuts and the history",
-		Args:  oneArgument("the folder of results"),
-		RunE:  func(command *cobra.Command, args []string) error { return p.run(command, args[0]) },
+		Use:   "plot {DIR | FILE.toml}",
+		Short: "Draw a, u, the flux, the error, the RBFs or pieces, line cuts and the history; or a problem before it is solved",
+		Args:  oneArgument("the folder of results or a problem file"),
+		RunE: func(command *cobra.Command, args []string) error {
+			if isProblemFile(args[0]) {
+				return p.drawProblem(command, args[0])
+			}
+			return p.run(command, args[0])
+		},
 	}
 	flags := command.Flags()
-	flags.StringSliceVar(&p.panels, "panels", nil, "a `LIST` from "+strings.Join(pictures.Kinds, ",")+" (default: all that apply)")
-	flags.StringVar(&p.out, "out", "", "the `FILE` to write, a .png or .svg (default: DIR/plot.png)")
+	flags.StringSliceVar(&p.panels, "panels", nil, "a `LIST` from "+strings.Join(pictures.Kinds, ",")+", or for a problem "+strings.Join(pictures.ProblemKinds, ",")+" (default: all that apply)")
+	flags.StringVar(&p.out, "out", "", "the `FILE` to write, a .png or .svg (default: DIR/plot.png, or NAME.plot.png for a problem)")
 	flags.StringVar(&p.format, "format", "", "png or svg (default: as --out ends, or png)")
 	flags.StringVar(&p.slice, "slice", "", "in 3D, the `PLANE` to show, as y=0.25 (default: the middle of z)")
 	flags.StringSliceVar(&p.cuts, "cut", nil, "a `LINE` along which to draw u, as y=0.25; may be repeated (default: the quarters)")
 	flags.StringVar(&p.title, "title", "", "the heading (default: the problem's name)")
+	flags.StringArrayVar(&p.overrides, "set", nil, "for a problem, set a parameter or a dotted key, `KEY=VALUE`")
 	flags.IntVar(&p.dpi, "dpi", 144, "pixels an inch; a panel is 5.6 inches wide")
 	return command
 }
 
 func (p *plotter) run(command *cobra.Command, source string) error {
-	if err := p.check(); err != nil {
+	if err := p.check(pictures.Kinds); err != nil {
 		return err
+	}
+	if len(p.overrides) > 0 {
+		return core.Invalid("--set", "is for a problem file, and %s is a result", source)
 	}
 	s, err := openSaved(command, source, "a and any error")
 	if err != nil {
@@ -67,12 +76,9 @@ func (p *plotter) run(command *cobra.Command, source string) error {
 	if err != nil {
 		return err
 	}
-	kinds, figure := p.panels, chart.Figure{Title: s.Name, DPI: p.dpi}
+	kinds, figure := p.panels, p.figure(command, s.Name)
 	if len(kinds) == 0 {
 		kinds = pictures.Kinds
-	}
-	if command.Flags().Changed("title") {
-		figure.Title = p.title
 	}
 	if slices.Contains(kinds, "history") {
 		scene.History, err = readHistory(filepath.Join(s.dir, pde.HistoryFile))
@@ -94,22 +100,34 @@ func (p *plotter) run(command *cobra.Command, source string) error {
 	if i := slices.Index(drawn, "rbfs"); i >= 0 && s.solution.Networks[0].Pieces != nil {
 		drawn[i] = "pieces"
 	}
+	return p.write(command, path, figure, drawn)
+}
+
+// figure returns a figure without panels.
+func (p *plotter) figure(command *cobra.Command, name string) chart.Figure {
+	if command.Flags().Changed("title") {
+		name = p.title
+	}
+	return chart.Figure{Title: name, DPI: p.dpi}
+}
+
+func (p *plotter) write(command *cobra.Command, path string, figure chart.Figure, drawn []string) error {
 	if err := writeFile(path, func(w io.Writer) error { return figure.Write(w, p.format) }); err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(command.OutOrStdout(), "wrote %s: %s\n", path, strings.Join(drawn, ", "))
+	_, err := fmt.Fprintf(command.OutOrStdout(), "wrote %s: %s\n", path, strings.Join(drawn, ", "))
 	return err
 }
 
 // check settles the flags that do not depend on the result.
-func (p *plotter) check() error {
+func (p *plotter) check(kinds []string) error {
 	for i, kind := range p.panels {
 		p.panels[i] = strings.ToLower(strings.TrimSpace(kind))
-		if p.panels[i] == "pieces" {
+		if p.panels[i] == "pieces" && slices.Contains(kinds, "rbfs") {
 			p.panels[i] = "rbfs"
 		}
-		if !slices.Contains(pictures.Kinds, p.panels[i]) {
-			return core.Invalid("--panels", "there is no panel %.40q; %s", kind, suggest.Hint(kind, pictures.Kinds))
+		if !slices.Contains(kinds, p.panels[i]) {
+			return core.Invalid("--panels", "there is no panel %.40q; %s", kind, suggest.Hint(kind, kinds))
 		}
 		if slices.Contains(p.panels[:i], p.panels[i]) {
 			return core.Invalid("--panels", "names %s twice", p.panels[i])
@@ -138,15 +156,11 @@ func (p *plotter) scene(s *saved) (scene pictures.Scene, err error) {
 		Reference: s.Reference, ReferenceGrid: s.ReferenceGrid, ReferenceValues: s.ReferenceValues,
 	}
 	box := s.solution.Domain
-	switch {
-	case p.slice != "" && box.Dim() < 3:
-		return scene, core.Invalid("--slice", "is for 3D, and the model is in %dD", box.Dim())
-	case len(p.cuts) > 0 && box.Dim() == 1:
+	if scene.Slice, err = p.plane(box, "model"); err != nil {
+		return scene, err
+	}
+	if len(p.cuts) > 0 && box.Dim() == 1 {
 		return scene, core.Invalid("--cut", "is for 2D and 3D, and the model is in 1D")
-	case box.Dim() == 3:
-		if scene.Slice, err = parsePlane("--slice", cmp.Or(p.slice, "z"), box); err != nil {
-			return scene, err
-		}
 	}
 	for _, text := range p.cuts {
 		cut, err := parsePlane("--cut", text, box)
@@ -159,6 +173,17 @@ func (p *plotter) scene(s *saved) (scene pictures.Scene, err error) {
 		scene.Cuts = append(scene.Cuts, cut)
 	}
 	return scene, nil
+}
+
+// plane returns the slice to show of a model or a problem in 3D.
+func (p *plotter) plane(box core.Box, what string) (pictures.Plane, error) {
+	switch {
+	case box.Dim() == 3:
+		return parsePlane("--slice", cmp.Or(p.slice, "z"), box)
+	case p.slice != "":
+		return pictures.Plane{}, core.Invalid("--slice", "is for 3D, and the %s is in %dD", what, box.Dim())
+	}
+	return pictures.Plane{}, nil
 }
 
 // parsePlane reads AXIS=VALUE, or AXIS alone for its middle.

@@ -44,6 +44,10 @@ func (s *saved) checkOutput(path string) error {
 			}
 		}
 	}
+	return checkWritable(path)
+}
+
+func checkWritable(path string) error {
 	if err := atomicfile.Probe(filepath.Dir(path), filepath.Base(path)); err != nil {
 		return core.Invalid(path, "cannot be written: %w", err)
 	}

@@ -34,7 +34,7 @@ var (
 	rule  = color.Gray{0xe4}
 )
 
-// Panel is a part of a figure: [Lines] or [Map].
+// Panel is a part of a figure: [Lines], [Map] or [Diagram].
 type Panel interface {
 	// draw fills a canvas of the size of a panel. Images have density pixels a point.
 	draw(c draw.Canvas, density float64) error
@@ -152,6 +152,9 @@ func newFrame(c draw.Canvas, title, note string, x, y scale, width, height vg.Le
 	p.BackgroundColor = nil
 	x.configure(&p.X, width/60)
 	y.configure(&p.Y, height/40)
+	if y.hidden {
+		p.HideY()
+	}
 	// The plot puts its axes inside its canvas, so grow that until the data lie on the frame.
 	outer := f.Canvas
 	for range 4 {

@@ -13,6 +13,8 @@ type Lines struct {
 	Title, Note string
 	X, Y        Axis
 	Series      []Series
+	YRange      *Range    // if not nil, all that is shown
+	Ends        []float64 // where x is marked by a line across
 }
 
 // Series is a list of points. A point that an axis cannot show breaks the line.
@@ -37,10 +39,17 @@ func (l Lines) draw(c draw.Canvas, _ float64) error {
 			margin = 0.04
 		}
 	}
-	x, y := newScale(l.X, l.X.Range(xs...), margin), newScale(l.Y, l.Y.Range(ys...), 0.05)
+	shown := l.Y.Range(ys...)
+	if l.YRange != nil {
+		l.Title, shown = joinNotes(l.Title, l.YRange.beyond(shown)), *l.YRange
+	}
+	x, y := newScale(l.X, l.X.Range(xs...), margin), newScale(l.Y, shown, 0.05)
 	f, legend := newFrame(c, l.Title, l.Note, x, y, lineWidth, side)
 	for _, tick := range y.ticks(side / 40) {
 		f.stroke(rule, 0.5, vg.Point{X: f.Min.X, Y: f.Y(tick.Value)}, vg.Point{X: f.Max.X, Y: f.Y(tick.Value)})
+	}
+	for _, end := range l.Ends {
+		f.stroke(faint, 0.7, vg.Point{X: f.X(x.place(end)), Y: f.Min.Y}, vg.Point{X: f.X(x.place(end)), Y: f.Max.Y})
 	}
 	for i, s := range l.Series {
 		colour := seriesColours[i%len(seriesColours)]

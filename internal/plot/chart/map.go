@@ -5,7 +5,6 @@ import (
 	"image"
 	"image/color"
 	"math"
-	"strings"
 
 	"gonum.org/v1/plot/palette/moreland"
 	"gonum.org/v1/plot/text"
@@ -29,6 +28,14 @@ type Content struct {
 	Ellipses []Ellipse
 	Rules    []Rule
 	Arrows   [2]Raster // the components of a vector field, whose direction is drawn; may be empty
+	Shape    *Shape    // if not nil, all but ellipses is blank outside it, where rasters may hold NaN
+}
+
+func (c Content) resized(r Raster, width, height int) []float64 {
+	if c.Shape != nil {
+		return r.resizedKnown(width, height)
+	}
+	return r.resized(width, height)
 }
 
 // Ellipse has its axes along those of the map. Its value must be positive.
@@ -49,17 +56,22 @@ func ColourAxis(label string, values ...[]float64) Axis {
 	return Axis{Label: label, Log: r.Min > 0 && r.Max > 50*r.Min}
 }
 
-func (m Map) draw(c draw.Canvas, density float64) error {
-	aspect := (m.XRange.Max - m.XRange.Min) / (m.YRange.Max - m.YRange.Min)
+// fit returns the pixels of a map, and a note if it has to be stretched.
+func fit(xLabel, yLabel string, x, y Range, density float64) (width, height int, note string) {
+	aspect := (x.Max - x.Min) / (y.Max - y.Min)
 	shown := min(max(aspect, 1/mostOblong), mostOblong)
 	if stretch := max(aspect/shown, shown/aspect); stretch > 1.05 {
-		axis := m.Y
+		axis := yLabel
 		if aspect < shown {
-			axis = m.X
+			axis = xLabel
 		}
-		m.Note = strings.TrimPrefix(fmt.Sprintf("%s; %s stretched %s×", m.Note, axis, formatNumber(stretch, 3)), "; ")
+		note = fmt.Sprintf("%s stretched %s×", axis, formatNumber(stretch, 3))
 	}
-	width, height := int(math.Round(side*density*min(shown, 1))), int(math.Round(side*density/max(shown, 1)))
+	return int(math.Round(side * density * min(shown, 1))), int(math.Round(side * density / max(shown, 1))), note
+}
+
+func (m Map) draw(c draw.Canvas, density float64) error {
+	width, height, stretch := fit(m.X, m.Y, m.XRange, m.YRange, density)
 	content, err := m.Content(width, height)
 	if err != nil {
 		return err
@@ -68,13 +80,10 @@ func (m Map) draw(c draw.Canvas, density float64) error {
 	if err != nil {
 		return err
 	}
-	f, _ := newFrame(c, m.Title, m.Note, newScale(Axis{Label: m.X}, m.XRange, 0), newScale(Axis{Label: m.Y}, m.YRange, 0),
-		vg.Length(float64(width)/density), vg.Length(float64(height)/density))
+	f, _ := newFrame(c, m.Title, joinNotes(joinNotes(m.Note, stretch), colours.leftOut), newScale(Axis{Label: m.X}, m.XRange, 0),
+		newScale(Axis{Label: m.Y}, m.YRange, 0), vg.Length(float64(width)/density), vg.Length(float64(height)/density))
 	if len(content.Image.Values) > 0 {
-		f.DrawImage(f.Rectangle, colours.image(content.Image, width, height))
-	}
-	for _, e := range content.Ellipses {
-		f.stroke(colours.at(colours.place(e.Value)), 0.9, f.outline(e)...)
+		f.DrawImage(f.Rectangle, colours.image(content, width, height))
 	}
 	for _, r := range content.Rules {
 		from, to := [2]float64{m.XRange.Min, m.YRange.Min}, [2]float64{m.XRange.Max, m.YRange.Max}
@@ -82,7 +91,16 @@ func (m Map) draw(c draw.Canvas, density float64) error {
 		f.stroke(colours.at(colours.place(r.Value)), 0.7, f.point(from[0], from[1]), f.point(to[0], to[1]))
 	}
 	if len(content.Arrows[0].Values) > 0 {
-		f.arrows(content.Arrows)
+		f.arrows(content)
+	}
+	if content.Shape != nil && len(content.Ellipses) == 0 {
+		f.blankOutside(content.Shape.Cover, width, height)
+	}
+	for _, e := range content.Ellipses {
+		f.stroke(colours.at(colours.place(e.Value)), 0.9, f.outline(e)...)
+	}
+	if content.Shape != nil {
+		f.strokeSegments(ink, 0.8, content.Shape.Outline)
 	}
 	colours.bar(region(c, vg.Point{X: f.Max.X + 10, Y: f.Min.Y}, 10, f.Size().Y), density)
 	return nil
@@ -99,12 +117,16 @@ func (f frame) outline(e Ellipse) []vg.Point {
 }
 
 // arrows draws the direction of the local mean of a vector field, unless that is next to nothing.
-func (f frame) arrows(field [2]Raster) {
+func (f frame) arrows(c Content) {
 	const spacing, half = 20, 5
 	nx, ny := int(f.Size().X/spacing), int(f.Size().Y/spacing)
-	vx, vy := field[0].resized(nx, ny), field[1].resized(nx, ny)
+	vx, vy := c.resized(c.Arrows[0], nx, ny), c.resized(c.Arrows[1], nx, ny)
 	longest := 0.0
 	for i := range vx {
+		centre := (2*(i/nx)+1)*c.Arrows[0].Height/(2*ny)*c.Arrows[0].Width + (2*(i%nx)+1)*c.Arrows[0].Width/(2*nx)
+		if math.IsNaN(c.Arrows[0].Values[centre]) {
+			vx[i], vy[i] = 0, 0
+		}
 		longest = max(longest, math.Hypot(vx[i], vy[i]))
 	}
 	for i := range vx {
@@ -135,7 +157,8 @@ const rampForRules = 0.75
 // colours is a scale with a colour for each place.
 type colours struct {
 	scale
-	table [256]color.NRGBA
+	table   [256]color.NRGBA
+	leftOut string // describes the values beyond the scale
 }
 
 func newColours(label string, content Content) (*colours, error) {
@@ -152,7 +175,11 @@ func newColours(label string, content Content) (*colours, error) {
 	if axis.Log && content.Image.Decades > 0 {
 		r.Min = max(r.Min, r.Max/math.Pow(10, content.Image.Decades))
 	}
-	c := &colours{scale: newScale(axis, r, 0)}
+	whole := r
+	if !axis.Log && content.Image.Spiky {
+		r = r.WithoutSpikes(values)
+	}
+	c := &colours{scale: newScale(axis, r, 0), leftOut: r.beyond(whole)}
 	ramp, err := moreland.NewLuminance(viridis)
 	if err != nil {
 		return nil, err
@@ -180,13 +207,14 @@ func (c *colours) at(place float64) color.NRGBA {
 }
 
 // image filters the places of the values, so that a logarithmic scale shows geometric means.
-func (c *colours) image(r Raster, width, height int) image.Image {
+func (c *colours) image(content Content, width, height int) image.Image {
+	r := content.Image
 	places := Raster{Width: r.Width, Height: r.Height, Values: make([]float64, len(r.Values))}
 	for i, v := range r.Values {
 		places.Values[i] = c.place(v)
 	}
 	picture := image.NewNRGBA(image.Rect(0, 0, width, height))
-	for i, place := range places.resized(width, height) {
+	for i, place := range content.resized(places, width, height) {
 		picture.SetNRGBA(i%width, height-1-i/width, c.at(place))
 	}
 	return picture

@@ -16,6 +16,8 @@ type Axis struct {
 	Label string
 	Log   bool // values that are not positive are left out
 	Whole bool // ticks fall on whole numbers
+
+	hidden bool
 }
 
 // Range is an interval of values.

@@ -82,8 +82,8 @@ func (s Scene) piecesOnLine(title, note string) []chart.Panel {
 // withPieces adds to some coordinates along an axis others within each of u's pieces, if it has any, so that a curve
 // passes through the thinnest layer.
 func (s Scene) withPieces(axis int, coordinates []float64) []float64 {
-	if pieces := s.Solution.Networks[0].Pieces; pieces != nil {
-		coordinates = append(coordinates, s.fromUnit(axis, sampling.WithinPieces(pieces[axis], mostOnLine))...)
+	if networks := s.Solution.Networks; len(networks) > 0 && networks[0].Pieces != nil {
+		coordinates = append(coordinates, s.fromUnit(axis, sampling.WithinPieces(networks[0].Pieces[axis], mostOnLine))...)
 		slices.Sort(coordinates)
 	}
 	return coordinates

@@ -24,8 +24,11 @@ func (s Scene) coefficient() (panels []chart.Panel, err error) {
 		if s.dim() == 1 {
 			x := shaken(s.grid(sampling.Nodes, mostOnLine/4))
 			x[0] = s.withPieces(0, x[0])
-			values, err := core.Sample(e.Field, core.Points(x))
-			return curve(title, note, chart.ColourAxis(e.Name, values), x[0], values), err
+			values, err := s.region().Sample(e.Field, core.Points(x))
+			if err != nil {
+				return nil, err
+			}
+			return s.curve(title, note, chart.ColourAxis(e.Name, values), x[0], values)
 		}
 		m := s.onMap(title, e.Name, func(width, height int) (chart.Content, error) {
 			image, err := s.supersample(e.Field, width, height)
@@ -62,7 +65,7 @@ func (s Scene) supersample(field core.Field, width, height int) (chart.Raster, e
 				points[k][i] += (random.Float64() - 0.5) * step
 			}
 		}
-		values, err := core.Sample(field, points)
+		values, err := s.region().Sample(field, points)
 		if err != nil {
 			return r, err
 		}
@@ -75,7 +78,7 @@ func (s Scene) unknown() ([]chart.Panel, error) {
 	name := s.Solution.Names[0]
 	if s.dim() == 1 {
 		x := s.line(0)
-		return curve("Solution "+name, "", chart.Axis{Label: name}, x, sampling.Values(s.Solution, 0, core.Grid{x})), nil
+		return s.curve("Solution "+name, "", chart.Axis{Label: name}, x, sampling.Values(s.Solution, 0, core.Grid{x}))
 	}
 	return []chart.Panel{s.onMap("Solution "+name, name, func(width, height int) (chart.Content, error) {
 		grid, image := s.plane(width, height)
@@ -92,7 +95,7 @@ func (s Scene) flux() ([]chart.Panel, error) {
 	}
 	if s.dim() == 1 {
 		x := s.line(0)
-		return curve(title, "", chart.Axis{Label: "p"}, x, sampling.Values(s.Solution, flux[0], core.Grid{x})), nil
+		return s.curve(title, "", chart.Axis{Label: "p"}, x, sampling.Values(s.Solution, flux[0], core.Grid{x}))
 	}
 	m := s.onMap(title, "|p|", func(width, height int) (c chart.Content, _ error) {
 		grid, blank := s.plane(width, height)
@@ -119,13 +122,16 @@ func (s Scene) flux() ([]chart.Panel, error) {
 }
 
 func mostlySmall(values []float64) bool {
-	small, limit := 0, slices.Max(values)/20
+	small, known, limit := 0, 0, chart.Axis{}.Range(values).Max/20
 	for _, v := range values {
+		if !math.IsNaN(v) {
+			known++
+		}
 		if v < limit {
 			small++
 		}
 	}
-	return 3*small > len(values)
+	return 3*small > known
 }
 
 func (s Scene) error() ([]chart.Panel, error) {
@@ -149,7 +155,7 @@ func (s Scene) error() ([]chart.Panel, error) {
 	}
 	label, note := s.Solution.Names[0]+" − reference", "reference: "+s.Reference
 	if s.dim() == 1 {
-		return curve("Error", note, chart.Axis{Label: label}, grid[0], errs), nil
+		return s.curve("Error", note, chart.Axis{Label: label}, grid[0], errs)
 	}
 	for i := range errs {
 		errs[i] = math.Abs(errs[i])
@@ -188,15 +194,33 @@ func (s Scene) cuts() (panels []chart.Panel, _ error) {
 			lines.Title += " at " + s.Slice.String()
 		}
 		grid := s.grid(sampling.Nodes, 2, 2).With(along, s.line(along)...)
+		var even []float64 // u at equal steps, where the curves crowd into thin pieces
 		for _, cut := range cuts {
 			if cut.Axis == axes[1-i] {
 				values := sampling.Values(s.Solution, 0, grid.With(cut.Axis, cut.At))
 				lines.Series = append(lines.Series, chart.Series{Name: cut.String(), X: grid[along], Y: values})
+				even = append(even, sampling.Values(s.Solution, 0, s.grid(sampling.Centres, evenSteps, evenSteps).With(cut.Axis, cut.At))...)
 			}
 		}
 		if len(lines.Series) > 0 {
+			lines.YRange = s.withoutSpikes(lines.Series, even)
 			panels = append(panels, lines)
 		}
 	}
 	return panels, nil
+}
+
+// evenSteps is the samples of a cut that tell a spike from the rest.
+const evenSteps = 1000
+
+// withoutSpikes returns the range in which to show some curves, or nil for all of it.
+func (s Scene) withoutSpikes(curves []chart.Series, even []float64) *chart.Range {
+	if !s.spiky() {
+		return nil
+	}
+	var all [][]float64
+	for _, c := range curves {
+		all = append(all, c.Y)
+	}
+	return new(chart.Axis{}.Range(all...).WithoutSpikes(even))
 }

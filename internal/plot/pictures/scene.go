@@ -24,6 +24,8 @@ type Scene struct {
 
 	Slice Plane   // in 3D, the plane that is shown
 	Cuts  []Plane // those that meet the shown plane in the lines of the cuts; by default three across each axis
+
+	inside sampling.Region // stands in for the solution's shape in the picture of a problem
 }
 
 // Plane is where one coordinate has a given value.
@@ -92,15 +94,25 @@ func (s Scene) plane(width, height int) (core.Grid, chart.Raster) {
 		counts[i] = max(counts[i], 2*sampling.Detail(s.Solution, k))
 	}
 	counts = sampling.Affordable(s.Solution, counts, mostOnPlane)
-	return s.grid(sampling.Centres, counts...), chart.Raster{Width: counts[0], Height: counts[1]}
+	return s.grid(sampling.Centres, counts...), chart.Raster{Width: counts[0], Height: counts[1], Spiky: s.spiky()}
 }
+
+// spiky reports whether the solution may follow a singularity, as at a point source, to values that would use up a scale.
+func (s Scene) spiky() bool { return s.Solution.Networks[0].Pieces != nil }
 
 // onMap returns a map of the shown plane.
 func (s Scene) onMap(title, colour string, content func(width, height int) (chart.Content, error)) chart.Map {
 	axes, box := s.axes(), s.Solution.Domain
 	m := chart.Map{
-		Title: title, Colour: colour, Content: content, X: core.AxisName(axes[0]), Y: core.AxisName(axes[1]),
+		Title: title, Colour: colour, X: core.AxisName(axes[0]), Y: core.AxisName(axes[1]),
 		XRange: chart.Range{Min: box.Min[axes[0]], Max: box.Max[axes[0]]}, YRange: chart.Range{Min: box.Min[axes[1]], Max: box.Max[axes[1]]},
+	}
+	m.Content = func(width, height int) (c chart.Content, err error) {
+		if c, err = content(width, height); err != nil {
+			return c, err
+		}
+		c.Shape, err = s.shape()
+		return c, err
 	}
 	if s.dim() == 3 {
 		m.Title += " at " + s.Slice.String()
@@ -109,6 +121,9 @@ func (s Scene) onMap(title, colour string, content func(width, height int) (char
 }
 
 // curve returns the chart of one function of x.
-func curve(title, note string, axis chart.Axis, x, y []float64) []chart.Panel {
-	return []chart.Panel{chart.Lines{Title: title, Note: note, X: chart.Axis{Label: "x"}, Y: axis, Series: []chart.Series{{X: x, Y: y}}}}
+func (s Scene) curve(title, note string, axis chart.Axis, x, y []float64) ([]chart.Panel, error) {
+	ends, err := s.ends()
+	return []chart.Panel{chart.Lines{
+		Title: title, Note: note, X: chart.Axis{Label: "x"}, Y: axis, Series: []chart.Series{{X: x, Y: y}}, Ends: ends,
+	}}, err
 }

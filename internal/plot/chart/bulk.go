@@ -1,0 +1,64 @@
+package chart
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pde/pde/internal/support/number"
+)
+
+const (
+	// spikeShare is the part of a picture, at each end of its values, that may be a spike.
+	spikeShare = 0.01
+	// If the rest varies by less than flatShare of the whole range, the spike is all that there is to see.
+	flatShare = 1e-3
+	// rankedValues is about the most values that are sorted to find the spike.
+	rankedValues = 1 << 16
+)
+
+// WithoutSpikes narrows a range at each end at which a few of some evenly spread values take up more than all the rest.
+func (r Range) WithoutSpikes(values []float64) Range {
+	var ranked []float64
+	for i := 0; i < len(values); i += len(values)/rankedValues | 1 { // an odd stride meets every column
+		if number.Finite(values[i]) {
+			ranked = append(ranked, values[i])
+		}
+	}
+	if len(ranked) == 0 {
+		return r
+	}
+	slices.Sort(ranked)
+	few := int(spikeShare * float64(len(ranked)))
+	lo, hi := ranked[few], ranked[len(ranked)-1-few]
+	if hi-lo < flatShare*(ranked[len(ranked)-1]-ranked[0]) {
+		return r
+	}
+	if lo-r.Min > hi-lo {
+		r.Min = lo
+	}
+	if r.Max-hi > hi-lo {
+		r.Max = hi
+	}
+	return r
+}
+
+// beyond says what a scale over r leaves out of the whole range, and is empty if nothing.
+func (r Range) beyond(whole Range) string {
+	switch lo, hi := formatNumber(whole.Min, 3), formatNumber(whole.Max, 3); {
+	case whole.Min < r.Min && whole.Max > r.Max:
+		return fmt.Sprintf("spikes to %s and %s", lo, hi)
+	case whole.Min < r.Min:
+		return "spikes to " + lo
+	case whole.Max > r.Max:
+		return "spikes to " + hi
+	}
+	return ""
+}
+
+// joinNotes leaves out the empty ones.
+func joinNotes(first, second string) string {
+	if first == "" || second == "" {
+		return first + second
+	}
+	return first + "; " + second
+}

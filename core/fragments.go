@@ -7,8 +7,11 @@ import (
 	"github.com/pde/pde/internal/support/parallel"
 )
 
-// validateFragments checks that the pieces are those of the partition.
+// validateFragments checks the partition, and that the pieces are its own.
 func (n Network) validateFragments() error {
+	if err := n.Partition.Validate(); err != nil {
+		return fmt.Errorf("in the partition, %w", err)
+	}
 	if len(n.Partition.Edges) != len(n.Pieces) {
 		return fmt.Errorf("the partition has %d axes and the pieces %d", len(n.Partition.Edges), len(n.Pieces))
 	}

@@ -59,6 +59,8 @@ func FuzzModel(f *testing.F) { fuzzModel(f, "testdata/model-v1.npz") }
 
 func FuzzModelOnPieces(f *testing.F) { fuzzModel(f, "testdata/model-v2.npz") }
 
+func FuzzModelWithShape(f *testing.F) { fuzzModel(f, "testdata/model-v2-shape.npz") }
+
 func fuzzModel(f *testing.F, kept string) {
 	fuzzArrays(f, kept, func(t *testing.T, path string) error {
 		s, err := ReadModel(path)

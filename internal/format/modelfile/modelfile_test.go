@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -142,7 +143,7 @@ func TestPythonInTheDocs(t *testing.T) {
 
 // checkPython runs the block of the docs that defines a function, and compares its values with Go's.
 func checkPython(t *testing.T, function string, solutions ...*core.Solution) {
-	const python = "/usr/bin/python3"
+	const python, outside = "/usr/bin/python3", -999 // JSON has no NaN
 	if exec.Command(python, "-c", "import numpy").Run() != nil {
 		t.Skip(python + " with numpy is absent")
 	}
@@ -159,7 +160,7 @@ func checkPython(t *testing.T, function string, solutions ...*core.Solution) {
 	code += `
 import json, sys
 path, points = sys.argv[1], np.array(json.loads(sys.argv[2])).T
-print(json.dumps([` + function + `(path, points, name).tolist() for name in np.load(path)["names"]]))
+print(json.dumps([np.nan_to_num(` + function + `(path, points, name), nan=` + fmt.Sprint(outside) + `).tolist() for name in np.load(path)["names"]]))
 np.savez_compressed(path + ".again.npz", **np.load(path))
 `
 	for _, s := range solutions {
@@ -172,6 +173,9 @@ np.savez_compressed(path + ".again.npz", **np.load(path))
 		}
 		for unknown, name := range s.Names {
 			for i, want := range s.At(unknown, points)[0] {
+				if math.IsNaN(want) {
+					want = outside
+				}
 				if math.Abs(got[unknown][i]-want) > 1e-12 {
 					t.Errorf("%s of %s: Python gives %v, Go %v", name, s.Basis.Name(), got[unknown][i], want)
 				}

@@ -77,6 +77,9 @@ func readPartition(archive *npz.Reader, s *core.Solution) (*core.Partition, erro
 	if err := errors.Join(readLevels(archive, p), readPatterns(archive, p)); err != nil {
 		return nil, err
 	}
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
 	switch isShape := archive.Int("partition.is_shape"); {
 	case isShape == 1:
 		s.Shape = p

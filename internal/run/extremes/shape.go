@@ -1,18 +1,21 @@
 package extremes
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/plot/sampling"
+	"github.com/pde/pde/internal/support/parallel"
 )
 
 const (
 	// A window has so many points along each axis: its centre, and two steps each way.
 	windowPoints = 5
-	// The first misses a peak on the boundary by a few steps, and the later rounds halve the step.
-	zoomRounds = 26
+	// A climber may start some steps from a peak on the boundary. After the first rounds all are near enough to their peaks
+	// to be compared, and only the highest goes on.
+	firstRounds, lastRounds = 10, 16
 	// halvings find the boundary more closely than the last window does the peak.
 	halvings = 16
 	// scanDegree gives the nodes on which to look for a shape that may be thinner than the RBFs.
@@ -42,14 +45,11 @@ func onShape(s *core.Solution) (least, greatest float64) {
 	}
 	extreme := func(sign float64) float64 {
 		z := zoom{&unit, sign}
-		climbers, best := highestCentres(s.Networks[0], z.heights), math.Inf(-1)
+		climbers := highestCentres(s.Networks[0], z.heights)
 		for i, grid := range grids {
 			climbers = append(climbers, gridPeaks(grid, scans[i], sign)...)
 		}
-		for _, c := range climbers {
-			best = max(best, z.climb(c))
-		}
-		return sign * best
+		return sign * z.greatest(climbers)
 	}
 	return extreme(-1), extreme(1)
 }
@@ -72,9 +72,20 @@ func (z zoom) heights(points core.Points) []float64 {
 	return heights
 }
 
+// greatest returns the height that the best climber reaches, or NaN if none starts inside.
+func (z zoom) greatest(climbers []climber) float64 {
+	climbers = slices.DeleteFunc(climbers, func(c climber) bool { return math.IsInf(c.height, -1) })
+	if len(climbers) == 0 {
+		return math.NaN()
+	}
+	parallel.For(len(climbers), 1, func(i, _ int) { climbers[i] = z.climb(climbers[i], firstRounds) })
+	highest := slices.MaxFunc(climbers, func(a, b climber) int { return cmp.Compare(a.height, b.height) })
+	return z.climb(highest, lastRounds).height
+}
+
 // climb moves a window to its highest point again and again, and halves it unless that point lay on its rim and was a gain.
-func (z zoom) climb(c climber) float64 {
-	for range zoomRounds {
+func (z zoom) climb(c climber, rounds int) climber {
+	for range rounds {
 		points := z.candidates(c)
 		heights := z.heights(points)
 		best, onRim := slices.Max(heights), false
@@ -89,7 +100,7 @@ func (z zoom) climb(c climber) float64 {
 			c.step[k] /= 2
 		}
 	}
-	return c.height
+	return c
 }
 
 // candidates returns the points of the window around a climber, and those of the boundary on the lines between them.

@@ -11,6 +11,7 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/plot/sampling"
 	"github.com/pde/pde/internal/space/lattice"
+	"github.com/pde/pde/internal/space/partition"
 )
 
 func interpolant(dim int, u func(x []float64) float64) *core.Solution {
@@ -59,6 +60,38 @@ func TestAConstantNeedsNoRBFs(t *testing.T) {
 		n, _, err := U(t.Context(), interpolant(2, func([]float64) float64 { return value }), core.Accuracy{U: 1e-3}, 1e6)
 		if err != nil || n.Len() != 0 || math.Abs(n.Offset-value) > 1e-13 {
 			t.Errorf("%v gives %+v, %v", value, n, err)
+		}
+	}
+}
+
+// |x + y − 0.9| is linear on each side of a line, and the domain may end at that.
+func TestFragments(t *testing.T) {
+	level := partition.Level{Degree: 1, Values: []float64{-0.9, 0.1, 0.1, 1.1}}
+	for sides := int32(1); sides <= 2; sides++ {
+		p := &core.Partition{Edges: [][]float64{{0, 1}, {0, 1}}, First: []int32{0, sides}, Cuts: map[int]*partition.Cut{
+			0: {Levels: []partition.Level{level}, Signs: []uint32{1, 0}[:sides], Fragment: []int32{0, 1}[:sides]},
+		}}
+		axis := core.Pieces{Edges: p.Edges[0], Degree: 1, Broken: true}
+		s := &core.Solution{Domain: core.UnitBox(2), Networks: []core.Network{{
+			Pieces: []core.Pieces{axis, axis}, Partition: p, Weights: []float64{-0.9, 0.1, 0.1, 1.1, 0.9, -0.1, -0.1, -1.1}[:4*sides],
+		}}}
+		if sides == 1 {
+			s.Shape = p
+		}
+		n, reached, err := U(t.Context(), s, core.Accuracy{U: 3e-3}, 1e5)
+		if err != nil || !Applies(s) {
+			t.Fatal(err)
+		}
+		grid, sum := sampling.Centres(s.Domain, []int{101, 103}), 0.0
+		got := n.OnGrid(lattice.Gaussian{}, grid, 0)[0]
+		for i, want := range sampling.Values(s, 0, grid) {
+			if !math.IsNaN(want) {
+				sum += math.Pow(got[i]-want, 2)
+			}
+		}
+		const deviation = 0.25 // of u, about
+		if miss := math.Sqrt(sum/float64(len(got))) / deviation; !(miss < 1.3*reached.U && reached.U <= slack*3e-3) {
+			t.Errorf("on %d sides, %d RBFs miss by %.2g, and say %.2g", sides, n.Len(), miss, reached.U)
 		}
 	}
 }

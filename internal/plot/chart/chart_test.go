@@ -80,3 +80,23 @@ func TestTextStaysTextInSVG(t *testing.T) {
 		t.Errorf("texts %q; error %v", svg.Texts, err)
 	}
 }
+
+func TestOnlySpikesAreLeftOut(t *testing.T) {
+	for name, c := range map[string]struct {
+		f    func(r float64) float64
+		most float64
+	}{
+		"a source":     {func(r float64) float64 { return 1 / r }, 10},
+		"a slope":      {func(r float64) float64 { return r }, 1},
+		"a lone peak":  {func(r float64) float64 { return math.Exp(-1e4 * (r - 0.01)) }, 1},
+		"with outside": {func(r float64) float64 { return math.Sqrt(r - 0.75) }, 0.5},
+	} {
+		var values []float64
+		for i := 1; i <= 10000; i++ {
+			values = append(values, c.f(math.Sqrt(float64(i))/100))
+		}
+		if got := (Axis{}).Range(values).WithoutSpikes(values).Max; !(math.Abs(got/c.most-1) < 0.01) {
+			t.Errorf("for %s the scale ends at %g, not %g", name, got, c.most)
+		}
+	}
+}

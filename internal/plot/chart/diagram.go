@@ -19,6 +19,8 @@ type Diagram struct {
 	Marks          []Mark
 }
 
+var _ Panel = Diagram{}
+
 // Part is some of an outline.
 type Part struct {
 	Name, Note string

@@ -27,9 +27,11 @@ func (l GridLevels) at(i int) GridLevel { return l[len(l)+i] }
 
 // Singularities is what the data say of how the errors will fall.
 type Singularities struct {
-	Steps       bool // the Dirichlet data jump
+	Steps       bool // the energy is infinite: the Dirichlet data jump, or a source is a point
 	ManyCorners bool // in the coefficient
-	Curved      bool // it jumps across a curve
+	// Noise is the change in the energy norm that a space's own stabilisation may make.
+	Noise  float64
+	Curved bool // it jumps across a curve
 }
 
 // Errors are the estimated errors of a level. Those of its quoted numbers are absolute.
@@ -78,19 +80,32 @@ func (l GridLevels) strength(i int, steps bool) float64 {
 // strengths returns those of the last two refinements. Where the degree alone rises at corners the error is a power of the
 // finest length. Elsewhere it has no one law, and the fall of the tails is the better measure.
 func (l GridLevels) strengths(kind Singularities) [2]float64 {
-	if kind.Steps || kind.ManyCorners || l.at(-3).Grid.Degree < 2 {
+	if kind.ManyCorners || l.at(-3).Grid.Degree < 2 {
 		return [2]float64{l.strength(-2, kind.Steps), l.strength(-1, kind.Steps)}
 	}
-	return [2]float64{max(math.Log(l[:len(l)-1].tailGain()), leastStrength), max(math.Log(l.tailGain()), leastStrength)}
+	return [2]float64{max(math.Log(l[:len(l)-1].tailGain(kind.Steps)), leastStrength), max(math.Log(l.tailGain(kind.Steps)), leastStrength)}
+}
+
+// tails returns the level's two kinds. Where the energy is infinite they do not shrink with the pieces, and so are weighed by
+// the squares of their widths, as in the error of u.
+func (l GridLevel) tails(steps bool) (kinds [2][][]float64) {
+	for n, tails := range [][][]float64{l.Tails.Energy, l.Tails.Plain} {
+		for k, edges := range l.Grid.Edges {
+			weighed := slices.Clone(tails[k])
+			for i := 0; steps && i < edges.Cells(); i++ {
+				weighed[i] *= edges.Width(i) * edges.Width(i)
+			}
+			kinds[n] = append(kinds[n], weighed)
+		}
+	}
+	return kinds
 }
 
 // tailGain returns by how much the last refinement shrank the tails.
-func (l GridLevels) tailGain() float64 {
-	total := func(level GridLevel) (sum float64) {
-		for k, energy := range level.Tails.Energy {
-			sum += floats.Sum(energy) + floats.Sum(level.Tails.Plain[k])
-		}
-		return sum + noise*noise
+func (l GridLevels) tailGain(steps bool) float64 {
+	total := func(level GridLevel) float64 {
+		kinds := level.tails(steps)
+		return floats.Sum(slices.Concat(kinds[0]...)) + floats.Sum(slices.Concat(kinds[1]...)) + noise*noise
 	}
 	return total(l.at(-2)) / total(l.at(-1))
 }
@@ -145,10 +160,19 @@ func (l GridLevels) tailShare(of func(pieces.Tails) [][]float64) float64 {
 	return sums[1] / sums[0]
 }
 
+// atNoise reports whether the changes have come down to those of the stabilisation, and stopped falling.
+func (l GridLevels) atNoise(kind Singularities) bool {
+	const leastGain = 2.5
+	return len(l) >= FewestLevels && l.at(-1).Energy < kind.Noise && leastGain*l.at(-1).Energy > l.at(-2).Energy
+}
+
 func (l GridLevels) shares(kind Singularities) shares {
 	steps := kind.Steps
 	last, before := l.at(-1), l.at(-2)
 	if last.Change.U <= noise && last.Energy <= math.Sqrt(noise) && (len(l) > 2 || last.Energy <= noise) {
+		return shares{noiseShare, noiseShare, noiseShare}
+	}
+	if l.atNoise(kind) {
 		return shares{noiseShare, noiseShare, noiseShare}
 	}
 	if len(l) < FewestLevels {
@@ -161,8 +185,8 @@ func (l GridLevels) shares(kind Singularities) shares {
 		energy:   shareKept(before.Energy*before.Energy, last.Energy*last.Energy, strengths),
 		gradient: shareKept(before.Change.Grad*before.Change.Grad, last.Change.Grad*last.Change.Grad, strengths),
 	}
-	if steps { // the energy does not converge; u does, as the width of the pieces at the steps
-		q.energy = max(q.u, math.Exp(-strengths[1]))
+	if steps { // the energy does not converge, and the outflows that do follow u
+		q.energy = max(q.u, math.Exp(-strengths[1]/2))
 	} else {
 		q.energy = max(q.energy, l.tailShare(func(t pieces.Tails) [][]float64 { return t.Energy }))
 	}
@@ -171,8 +195,8 @@ func (l GridLevels) shares(kind Singularities) shares {
 		q.energy, q.gradient = max(q.energy, curvedShare), max(q.gradient, curvedShare)
 	case kind.ManyCorners:
 		q.energy = slowed(q.energy, strengths[1])
-	case !steps: // earlier changes say little once a layer or a fine scale has come to be resolved
-		most := mostOfTails / math.Sqrt(l.tailGain())
+	default: // earlier changes say little once a layer or a fine scale has come to be resolved
+		most := mostOfTails / math.Sqrt(l.tailGain(steps))
 		q = shares{min(q.u, most), min(q.energy, most), min(q.gradient, most)}
 	}
 	q.gradient = max(q.gradient, l.tailShare(func(t pieces.Tails) [][]float64 { return t.Plain }))

@@ -20,8 +20,9 @@ const (
 	layerGain, aimedGain, mostLayers = 5, 150, 3
 	// It gets none unless its tail is standOut times those between the planes: all may merely be short of a fine scale.
 	standOut = 3
-	// A piece whose tail is within halvedWithin of the largest is halved, if the degree is slow to shrink it.
-	halvedWithin = 30
+	// A piece whose tail is within halvedWithin of the largest is halved, if there are few such, or if the degree shrinks
+	// the tails by less than slowGain.
+	halvedWithin, slowGain = 100, 10
 	// While a step of the degree alone shrinks the tails by smoothGain, nothing is cut. The first step gains less.
 	smoothGain, firstSmoothGain = 50, 8
 	// Where the tails on the planes are singularLead times the others, the degree rises by one and not by two.
@@ -71,11 +72,17 @@ func (r GridRefinement) choices(levels GridLevels) (grids []pieces.Grid) {
 	}
 	if r.worthCutting(levels) {
 		onPlanes, between := r.largestTails(last.Grid, tails)
-		rise, halve := 2, degree >= r.HighestDegree/2 || degree > 4 && levels.tailGain() < halvedWithin/3
-		if onPlanes > singularLead*between && (degree > 2 || len(last.Grid.Edges) == 3) {
+		slow := degree >= r.HighestDegree/2 || degree > 4 && levels.tailGain(r.Steps.Any) < slowGain
+		inSpace := len(last.Grid.Edges) == 3 // where every cut is dear
+		rise, halve := 2, slow || !inSpace && degree > 2 && levels.tailGain(r.Steps.Any) < smoothGain && fewStandOut(tails)
+		if onPlanes > singularLead*between && (degree > 2 || inSpace) || inSpace && last.Grid.Nodes() > r.CheapNodes {
 			rise = 1
 		}
-		for layers := mostLayers; layers > 0; layers-- {
+		layers := mostLayers
+		if r.onlyMeasures(levels) {
+			layers, halve = 1, false
+		}
+		for ; layers > 0; layers-- {
 			add(r.cut(last.Grid, tails, cuts{layers: layers, halve: halve}), rise)
 		}
 		add(r.cut(last.Grid, tails, cuts{layers: 1}), 1)
@@ -84,6 +91,21 @@ func (r GridRefinement) choices(levels GridLevels) (grids []pieces.Grid) {
 		add(last.Grid.Edges, rise)
 	}
 	return grids
+}
+
+// fewStandOut reports whether at most half of the pieces have tails near the largest.
+func fewStandOut(tails [][]float64) bool {
+	all := slices.Concat(tails...)
+	return 2*floats.Count(func(tail float64) bool { return tail*halvedWithin > 1 }, all) <= len(all)
+}
+
+// onlyMeasures reports whether the last grid seems to meet the target, so that the next is needed only to show it.
+func (r GridRefinement) onlyMeasures(levels GridLevels) bool {
+	if len(levels) < FewestLevels {
+		return false
+	}
+	_, fine := levels.Estimate(r.singularities())
+	return r.excess(fine) <= 1
 }
 
 // worthCutting reports whether the next grid should have more pieces. A layer or two at each of very many planes cost
@@ -101,7 +123,7 @@ func (r GridRefinement) worthCutting(levels GridLevels) bool {
 		return len(last.Edges) > 1 && (r.Corners || r.Steps.Any)
 	}
 	before := levels.at(-2).Grid
-	return !slices.Equal(last.Shape(), before.Shape()) || levels.tailGain() < firstSmoothGain || before.Degree > 2 && levels.tailGain() < smoothGain
+	return !slices.Equal(last.Shape(), before.Shape()) || levels.tailGain(r.Steps.Any) < firstSmoothGain || before.Degree > 2 && levels.tailGain(r.Steps.Any) < smoothGain
 }
 
 // riseWanted returns the step of a degree that rises alone: two, since symmetry may leave every other one idle, or what the
@@ -113,7 +135,7 @@ func (r GridRefinement) riseWanted(levels GridLevels) int {
 	if len(r.Layout.Edges) == 3 && levels.at(-1).Grid.Nodes() > r.CheapNodes { // two would cost too much
 		least = 1
 	}
-	if len(levels) < FewestLevels || levels.tailGain() >= smoothGain {
+	if len(levels) < FewestLevels || levels.tailGain(r.Steps.Any) >= smoothGain {
 		return least
 	}
 	_, fine := levels.Estimate(r.singularities())
@@ -122,22 +144,14 @@ func (r GridRefinement) riseWanted(levels GridLevels) int {
 	return least * int(math.Ceil((degree+0.5)*(factor-1)/float64(least)-slack))
 }
 
-// significance returns each piece's tail over the largest, by the energy or by the plain gradient. Where the Dirichlet data
-// jump, tails do not shrink with the pieces, and so are weighed by their widths.
+// significance returns each piece's tail over the largest, by the energy or by the plain gradient.
 func (l GridLevel) significance(steps bool) [][]float64 {
 	shares := make([][]float64, len(l.Grid.Edges))
 	for k, edges := range l.Grid.Edges {
 		shares[k] = make([]float64, edges.Cells())
 	}
-	for _, tails := range [][][]float64{l.Tails.Energy, l.Tails.Plain} {
-		weighed, most := make([][]float64, len(tails)), noise*noise
-		for k, edges := range l.Grid.Edges {
-			weighed[k] = slices.Clone(tails[k])
-			for i := 0; steps && i < edges.Cells(); i++ {
-				weighed[k][i] *= edges.Width(i)
-			}
-			most = max(most, floats.Max(weighed[k]))
-		}
+	for _, weighed := range l.tails(steps) {
+		most := max(floats.Max(slices.Concat(weighed...)), noise*noise)
 		for k := range weighed {
 			for i, tail := range weighed[k] {
 				shares[k][i] = max(shares[k][i], tail/most)

@@ -32,6 +32,7 @@ type GridRefinement struct {
 type Limits struct {
 	HighestDegree int
 	CheapNodes    float64 // a grid of so many takes a tenth or two of a second
+	Noise         float64 // see [Singularities]
 }
 
 // WholeLimits are those of whole pieces. The degree leaves room for the flux, which has one more.
@@ -40,7 +41,7 @@ var WholeLimits = Limits{HighestDegree: polynomial.MostDegree - 2, CheapNodes: 1
 func (r GridRefinement) singularities() Singularities {
 	const manyBoxes = 24
 	boxes := pieces.Grid{Edges: r.Layout.Planes}.Points(1, 0)
-	return Singularities{Steps: r.Steps.Any, Curved: r.Curved, ManyCorners: r.Corners && boxes > manyBoxes}
+	return Singularities{Steps: r.Steps.Any, Curved: r.Curved, Noise: r.Noise, ManyCorners: r.Corners && boxes > manyBoxes}
 }
 
 // GridVerdict is what some grids show.
@@ -120,8 +121,10 @@ func (r GridRefinement) cause(levels GridLevels) string {
 	axis, piece := largest(last.significance(r.Steps.Any))
 	edges := last.Grid.Edges[axis]
 	switch {
+	case levels.atNoise(r.singularities()) && levels[:len(levels)-1].atNoise(r.singularities()):
+		return "the stabilisation of cut pieces keeps finer grids from doing better; loosen the tolerance"
 	case r.atFloor(levels) && slices.ContainsFunc(r.Survey.Features, func(f core.Feature) bool { return f.Jump }):
-		return "sampling the data's curved jumps can do no better; loosen the tolerance"
+		return "the data's curved jumps can be followed no more closely; loosen the tolerance"
 	case r.atFloor(levels):
 		return "rounding errors keep finer grids from doing better; loosen the tolerance"
 	case grading*edges.Width(piece) < r.Layout.Shortest[axis] && r.excess(fine) > 1 && last.Grid.Degree > levels.at(-2).Grid.Degree && levels.strength(-1, r.Steps.Any) < 1:

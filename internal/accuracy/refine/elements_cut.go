@@ -70,9 +70,9 @@ func (s cutPieces) start(ctx context.Context) (r accuracy.GridRefinement, err er
 	r.Steps.AtCorner = append(r.Steps.AtCorner, make([]bool, len(p.Boundaries())-len(r.Steps.AtCorner))...)
 	r.Steps.Any = r.Steps.Any || len(p.Sources) > 0 && p.Domain.Dim() > 1 // a point source has infinite energy too
 	r.Bytes, r.Corners = s.elements.Bytes, crossed > 1 || crossed == 1 && len(p.Parts) > 0
-	r.Limits = accuracy.Limits{HighestDegree: unfitted.HighestDegree[p.Domain.Dim()-1], CheapNodes: s.elements.CheapNodes()}
+	r.Limits = accuracy.Limits{HighestDegree: unfitted.HighestDegree[p.Domain.Dim()-1], CheapNodes: s.elements.CheapNodes(), Noise: unfitted.Noise}
 	if !s.elements.Geometry.Curved() {
-		r.HighestDegree = accuracy.WholeLimits.HighestDegree / 2
+		r.HighestDegree, r.Noise = unfitted.HighestDegree[0], 0
 	}
 	return r, nil
 }

@@ -74,6 +74,7 @@ func weighed(weights, a, b []float64) (sum float64) {
 
 // squaresOn integrates over one fragment. Weights of either sign may leave a little less than 0.
 func (f *form) squaresOn(s *scratch, w *weights, u []float64) (q squares) {
+	w = w.withoutVoid()
 	values := s.times(along(w.at, noAxis), u)
 	q.volume, q.sum, q.value = floats.Sum(w.of[ofOne]), floats.Dot(w.of[ofOne], values), max(weighed(w.of[ofOne], values, values), 0)
 	q.least, q.most = q.sum/q.volume, q.sum/q.volume

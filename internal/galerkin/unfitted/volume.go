@@ -1,6 +1,7 @@
 package unfitted
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -14,6 +15,9 @@ import (
 
 // voidShare of the whole piece's energy is added to a fragment's, so that one of any shape determines its polynomial.
 const voidShare = 1e-12
+
+// Noise is a few times the root of voidShare: the most that it changes u by, in the energy norm.
+const Noise = 5e-6
 
 // datum is a field of the equation.
 type datum struct {
@@ -36,7 +40,11 @@ type weights struct {
 	*basis
 	of    [][]float64
 	width [core.MaxDim]float64 // of the piece
+	// bare is the same without the void's share, for measuring; nil on a whole piece.
+	bare *weights
 }
+
+func (w *weights) withoutVoid() *weights { return cmp.Or(w.bare, w) }
 
 // entry returns the place of a_ij among the data, or −1 where it is zero by form.
 func (f *form) entry(i, j int) int {
@@ -220,8 +228,6 @@ func (f *form) condense(s *scratch, fragment int, rule cut.Rule) (w *weights, co
 	}
 	w, constants = &weights{basis: f.cut, of: make([][]float64, len(f.data)), width: f.widths(fragment)}, make([]float64, len(f.data))
 	alongX, across := f.lagrangeAt(s, rule.Local)
-	void := s.room(3, len(f.cut.weights))
-	f.pieceMeasure(fragment, f.cut, void)
 	for i, d := range f.data {
 		if d == nil {
 			continue
@@ -231,7 +237,7 @@ func (f *form) condense(s *scratch, fragment int, rule cut.Rule) (w *weights, co
 			return nil, nil, err
 		}
 		if i != ofOne && values == nil {
-			w.of[i] = floats.ScaleTo(make([]float64, len(void)), constants[i], w.of[ofOne])
+			w.of[i] = floats.ScaleTo(make([]float64, len(f.cut.weights)), constants[i], w.of[ofOne])
 			continue
 		}
 		if values == nil {
@@ -241,15 +247,21 @@ func (f *form) condense(s *scratch, fragment int, rule cut.Rule) (w *weights, co
 			constants[i] = math.NaN()
 		}
 		w.of[i] = f.moments(s, alongX, across, values)
-		if total := floats.Sum(measure); total > 0 {
-			floats.AddScaled(w.of[i], voidShare*floats.Sum(values)/total, void)
+	}
+	return f.withVoid(s, fragment, w), constants, nil
+}
+
+// withVoid gives the whole piece voidShare of each datum's mean. Not so the source, which would drive what so little energy holds.
+func (f *form) withVoid(s *scratch, fragment int, bare *weights) *weights {
+	w, void := &weights{basis: bare.basis, of: slices.Clone(bare.of), width: bare.width, bare: bare}, s.room(0, len(f.cut.weights))
+	f.pieceMeasure(fragment, f.cut, void)
+	volume := max(floats.Sum(bare.of[ofOne]), math.SmallestNonzeroFloat64)
+	for i, own := range bare.of {
+		if own != nil && i != ofSource {
+			w.of[i] = floats.AddScaledTo(make([]float64, len(own)), own, voidShare*floats.Sum(own)/volume, void)
 		}
 	}
-	// A source in the void would drive what so little energy holds.
-	if total := floats.Sum(w.of[ofOne]); total > 0 {
-		floats.AddScaled(w.of[ofSource], -voidShare*floats.Sum(w.of[ofSource])/total, void)
-	}
-	return w, constants, nil
+	return w
 }
 
 // lagrangeAt returns, a row for each point, the polynomials of the tensor grid along x, and their products along the other axes.

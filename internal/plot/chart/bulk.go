@@ -10,14 +10,16 @@ import (
 const (
 	// spikeShare is the part of a picture, at each end of its values, that may be a spike.
 	spikeShare = 0.01
-	// If the rest varies by less than flatShare of the whole range, the spike is all that there is to see.
+	// tipShare is a few pixels, of which one may fall right on a singularity.
+	tipShare = 5e-5
+	// If the rest varies by less than flatShare of the range without tips, the spike is all that there is to see.
 	flatShare = 1e-3
 	// rankedValues is about the most values that are sorted to find the spike.
 	rankedValues = 1 << 16
 )
 
-// WithoutSpikes narrows a range at each end at which a few of some evenly spread values take up more than all the rest.
-func (r Range) WithoutSpikes(values []float64) Range {
+// Bulk returns the range of the finite ones among some evenly spread values, less a share of them at each end.
+func Bulk(values []float64, share float64) Range {
 	var ranked []float64
 	for i := 0; i < len(values); i += len(values)/rankedValues | 1 { // an odd stride meets every column
 		if number.Finite(values[i]) {
@@ -25,12 +27,18 @@ func (r Range) WithoutSpikes(values []float64) Range {
 		}
 	}
 	if len(ranked) == 0 {
-		return r
+		return Axis{}.Range()
 	}
 	slices.Sort(ranked)
-	few := int(spikeShare * float64(len(ranked)))
-	lo, hi := ranked[few], ranked[len(ranked)-1-few]
-	if hi-lo < flatShare*(ranked[len(ranked)-1]-ranked[0]) {
+	few := int(share * float64(len(ranked)))
+	return Range{ranked[few], ranked[len(ranked)-1-few]}
+}
+
+// WithoutSpikes narrows a range at each end at which a few of some evenly spread values take up more than all the rest.
+func (r Range) WithoutSpikes(values []float64) Range {
+	bulk, blunted := Bulk(values, spikeShare), Bulk(values, tipShare)
+	lo, hi := bulk.Min, bulk.Max
+	if !(hi-lo > flatShare*(blunted.Max-blunted.Min)) {
 		return r
 	}
 	if lo-r.Min > hi-lo {
@@ -38,6 +46,15 @@ func (r Range) WithoutSpikes(values []float64) Range {
 	}
 	if r.Max-hi > hi-lo {
 		r.Max = hi
+	}
+	return r
+}
+
+// withoutTip is WithoutSpikes for a logarithmic scale, which only the very tip of a spike can use up.
+func (r Range) withoutTip(values []float64) Range {
+	const sharp = 100 // times the values beside it
+	if top := Bulk(values, tipShare).Max; top > r.Min && r.Max > sharp*top {
+		r.Max = top
 	}
 	return r
 }

@@ -80,13 +80,28 @@ func (m Map) draw(c draw.Canvas, density float64) error {
 	if err != nil {
 		return err
 	}
+	missed := content.Shape != nil && len(content.Shape.Outline) == 0
+	if missed {
+		m.Note = "outside the domain"
+	}
 	f, _ := newFrame(c, m.Title, joinNotes(joinNotes(m.Note, stretch), colours.leftOut), newScale(Axis{Label: m.X}, m.XRange, 0),
 		newScale(Axis{Label: m.Y}, m.YRange, 0), vg.Length(float64(width)/density), vg.Length(float64(height)/density))
+	if !missed {
+		m.fill(f, content, colours, width, height)
+		colours.bar(region(c, vg.Point{X: f.Max.X + 10, Y: f.Min.Y}, 10, f.Size().Y), density)
+	}
+	return nil
+}
+
+func (m Map) fill(f frame, content Content, colours *colours, width, height int) {
 	if len(content.Image.Values) > 0 {
 		f.DrawImage(f.Rectangle, colours.image(content, width, height))
 	}
 	for _, r := range content.Rules {
 		from, to := [2]float64{m.XRange.Min, m.YRange.Min}, [2]float64{m.XRange.Max, m.YRange.Max}
+		if content.Shape != nil { // the blanking may fall a pixel short of the far sides
+			to[0], to[1] = to[0]-(to[0]-from[0])/float64(width), to[1]-(to[1]-from[1])/float64(height)
+		}
 		from[r.Axis], to[r.Axis] = r.At, r.At
 		f.stroke(colours.at(colours.place(r.Value)), 0.7, f.point(from[0], from[1]), f.point(to[0], to[1]))
 	}
@@ -102,8 +117,6 @@ func (m Map) draw(c draw.Canvas, density float64) error {
 	if content.Shape != nil {
 		f.strokeSegments(ink, 0.8, content.Shape.Outline)
 	}
-	colours.bar(region(c, vg.Point{X: f.Max.X + 10, Y: f.Min.Y}, 10, f.Size().Y), density)
-	return nil
 }
 
 func (f frame) outline(e Ellipse) []vg.Point {
@@ -172,14 +185,18 @@ func newColours(label string, content Content) (*colours, error) {
 	axis := ColourAxis(label, values)
 	axis.Log = axis.Log && !content.Image.Linear
 	r := axis.Range(values)
+	whole := r
+	switch {
+	case content.Image.Spiky && axis.Log:
+		r = r.withoutTip(values)
+	case content.Image.Spiky:
+		r = r.WithoutSpikes(values)
+	}
+	leftOut := r.beyond(whole)
 	if axis.Log && content.Image.Decades > 0 {
 		r.Min = max(r.Min, r.Max/math.Pow(10, content.Image.Decades))
 	}
-	whole := r
-	if !axis.Log && content.Image.Spiky {
-		r = r.WithoutSpikes(values)
-	}
-	c := &colours{scale: newScale(axis, r, 0), leftOut: r.beyond(whole)}
+	c := &colours{scale: newScale(axis, r, 0), leftOut: leftOut}
 	ramp, err := moreland.NewLuminance(viridis)
 	if err != nil {
 		return nil, err

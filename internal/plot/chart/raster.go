@@ -7,7 +7,7 @@ type Raster struct {
 	Width, Height int
 	Values        []float64
 	Linear        bool    // never use a logarithmic scale
-	Spiky         bool    // a linear scale may leave out spikes: see [Range.WithoutSpikes]
+	Spiky         bool    // the scale may leave out spikes: see [Range.WithoutSpikes]
 	Decades       float64 // if positive, the most that a logarithmic scale spans; smaller values take its lowest colour
 }
 

@@ -124,15 +124,46 @@ func (o outline) successors() []int {
 
 // shape returns the domain on the shown plane, or nil if it is the box.
 func (s Scene) shape() (*chart.Shape, error) {
-	if s.region() == nil {
-		return nil, nil
+	if s.region() == nil || s.shapes[s.Slice] != nil {
+		return s.shapes[s.Slice], nil
 	}
 	o, err := s.outline(toDraw)
 	if err != nil {
 		return nil, err
 	}
 	segments, _ := o.segments()
-	return &chart.Shape{Cover: o.cover, Outline: segments}, nil
+	s.shapes[s.Slice] = &chart.Shape{Cover: o.cover, Outline: segments}
+	return s.shapes[s.Slice], nil
+}
+
+// quickRegion is the region for many points of the shown plane. Away from the outline it looks them up in the cover. A problem's
+// own region is asked everywhere, since its fields may fail in a hole that the cover misses.
+func (s Scene) quickRegion() (sampling.Region, error) {
+	shape, err := s.shape()
+	if shape == nil || s.inside != nil {
+		return s.region(), err
+	}
+	const n = outlineCellsOnPlane
+	box, axes := s.Solution.Domain, s.axes()
+	below := func(points core.Points, k, i int) int { // the lower of the two centres around a point
+		return min(max(int((points[k][i]-box.Min[k])/box.Length(k)*n-0.5), 0), n-2)
+	}
+	return func(points core.Points) ([]bool, error) {
+		var near []int
+		inside := make([]bool, points.Len())
+		for i := range inside {
+			cover := shape.Cover.Values[below(points, axes[1], i)*n+below(points, axes[0], i):]
+			covered := cover[0] + cover[1] + cover[n] + cover[n+1]
+			inside[i] = covered == 4
+			if covered > 0 && covered < 4 {
+				near = append(near, i)
+			}
+		}
+		for j, in := range s.Solution.Contains(selected(points, near)) {
+			inside[near[j]] = in
+		}
+		return inside, nil
+	}, nil
 }
 
 // ends returns where a domain on a line ends, or nil if it is the box.

@@ -30,6 +30,9 @@ func (s Scene) pieces() []chart.Panel {
 	for shown, k := range s.axes() {
 		edges, widths := s.edges(k)
 		for i, at := range edges {
+			if s.Solution.Shape != nil && (i == 0 || i == len(widths)) { // the outline stands for the faces
+				continue
+			}
 			rules = append(rules, chart.Rule{Axis: shown, At: at, Value: min(widths[max(i-1, 0)], widths[min(i, len(widths)-1)])})
 		}
 	}
@@ -58,6 +61,9 @@ func (s Scene) piecesOnLine(title, note string) []chart.Panel {
 	edges, widths := s.edges(0)
 	var bars chart.Series
 	for i, width := range widths {
+		if p := s.Solution.Networks[0].Partition; p != nil && p.First[i] == p.First[i+1] {
+			continue
+		}
 		bars.X, bars.Y = append(bars.X, edges[i], edges[i+1], math.NaN()), append(bars.Y, width, width, math.NaN())
 	}
 	bars.Marks = len(widths) <= mostMarks

@@ -10,10 +10,10 @@ import (
 )
 
 // spike is 1 at the middle of a layer 2e-9 thick, and 0 outside it.
-func spike(dim int) Scene {
+func spike(dim int) *Scene {
 	across, along := core.Pieces{Edges: []float64{0, 0.3137, 0.3137 + 2e-9, 1}, Degree: 2}, core.Pieces{Edges: []float64{0, 1}, Degree: 1}
 	u := core.Network{Pieces: []core.Pieces{across, along, along}[:dim], Weights: slices.Repeat([]float64{0, 0, 0, 1, 0, 0, 0}, 1<<(dim-1))}
-	return Scene{Solution: &core.Solution{Domain: core.UnitBox(dim), Names: []string{"u"}, Networks: []core.Network{u}}, Slice: Plane{Axis: 1}}
+	return &Scene{Solution: &core.Solution{Domain: core.UnitBox(dim), Names: []string{"u"}, Networks: []core.Network{u}}, Slice: Plane{Axis: 1}}
 }
 
 func TestCurvesPassThroughAThinPiece(t *testing.T) {

@@ -19,6 +19,7 @@ var ProblemKinds = []string{"domain", "a"}
 // OfProblem returns the panels of one of the [ProblemKinds]. slice is the plane that is shown in 3D.
 func OfProblem(p *core.Problem, slice Plane, kind string) ([]chart.Panel, error) {
 	s := Scene{Solution: &core.Solution{Domain: p.Domain}, A: p.Equation["a"], Slice: slice, inside: sampling.Where(p.Inside)}
+	s.shapes = map[Plane]*chart.Shape{}
 	if kind == "domain" {
 		return s.domain(p)
 	}

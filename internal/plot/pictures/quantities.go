@@ -55,6 +55,10 @@ func (s Scene) supersample(field core.Field, width, height int) (chart.Raster, e
 	parts := min(max(int(math.Sqrt(mostOnPlane/float64(width*height))), 1), 4)
 	r := chart.Raster{Width: parts * width, Height: parts * height}
 	grid, random := s.grid(sampling.Centres, r.Width, r.Height), rand.New(rand.NewPCG(1, 1))
+	region, err := s.quickRegion()
+	if err != nil {
+		return r, err
+	}
 	r.Values = make([]float64, 0, grid.Len())
 	const batch = 1 << 17
 	for lo := 0; lo < grid.Len(); lo += batch {
@@ -65,7 +69,7 @@ func (s Scene) supersample(field core.Field, width, height int) (chart.Raster, e
 				points[k][i] += (random.Float64() - 0.5) * step
 			}
 		}
-		values, err := s.region().Sample(field, points)
+		values, err := region.Sample(field, points)
 		if err != nil {
 			return r, err
 		}
@@ -113,12 +117,27 @@ func (s Scene) flux() ([]chart.Panel, error) {
 				c.Arrows[shown].Values = p
 			}
 		}
+		if s.spiky() {
+			blunt(c.Arrows, size)
+		}
 		// A flux that only passes through 0 needs no logarithm; one that is small on most of the plane does.
 		c.Image.Values, c.Image.Linear, c.Image.Decades = size, !mostlySmall(size), 6
 		return c, nil
 	})
 	m.Note = "arrows: the flow −p"
 	return []chart.Panel{m}, nil
+}
+
+// blunt shortens the very longest vectors, which would decide the direction of every mean that they enter.
+func blunt(components [2]chart.Raster, size []float64) {
+	const longestShare = 1e-3
+	limit := chart.Bulk(size, longestShare).Max
+	for i, length := range size {
+		if length > limit && limit > 0 {
+			components[0].Values[i] *= limit / length
+			components[1].Values[i] *= limit / length
+		}
+	}
 }
 
 func mostlySmall(values []float64) bool {
@@ -203,6 +222,9 @@ func (s Scene) cuts() (panels []chart.Panel, _ error) {
 			}
 		}
 		if len(lines.Series) > 0 {
+			if !slices.ContainsFunc(even, func(v float64) bool { return !math.IsNaN(v) }) {
+				lines.Note = "outside the domain"
+			}
 			lines.YRange = s.withoutSpikes(lines.Series, even)
 			panels = append(panels, lines)
 		}

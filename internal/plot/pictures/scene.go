@@ -25,7 +25,8 @@ type Scene struct {
 	Slice Plane   // in 3D, the plane that is shown
 	Cuts  []Plane // those that meet the shown plane in the lines of the cuts; by default three across each axis
 
-	inside sampling.Region // stands in for the solution's shape in the picture of a problem
+	inside sampling.Region        // stands in for the solution's shape in the picture of a problem
+	shapes map[Plane]*chart.Shape // those found so far
 }
 
 // Plane is where one coordinate has a given value.
@@ -41,7 +42,10 @@ func (p Plane) String() string { return fmt.Sprintf("%s = %.12g", core.AxisName(
 var Kinds = []string{"a", "u", "flux", "error", "rbfs", "cuts", "history"}
 
 // Panels returns the panels of one of the [Kinds]. If there are none, the error says what the scene lacks.
-func (s Scene) Panels(kind string) ([]chart.Panel, error) {
+func (s *Scene) Panels(kind string) ([]chart.Panel, error) {
+	if s.shapes == nil {
+		s.shapes = map[Plane]*chart.Shape{}
+	}
 	makers := []func() ([]chart.Panel, error){s.coefficient, s.unknown, s.flux, s.error, s.rbfs, s.cuts, s.History.panels}
 	i := slices.Index(Kinds, kind)
 	if i < 0 {

@@ -26,10 +26,6 @@ const (
 // finishPieces turns polynomials on pieces into Gaussians on lattices, and shrinks u as if a search had found those.
 // The shortfall of such a search stands, since it may concern more than its estimate shows.
 func (p *budgetPruner) finishPieces(ctx context.Context, outcome *core.Outcome) error {
-	if outcome.Solution.Shape != nil {
-		outcome.Shortfall = cmp.Or(outcome.Shortfall, "budget fits Gaussians only on a whole box, so the model stays on pieces; use --sparsifier none")
-		return nil
-	}
 	if outcome.Estimate == nil || !(outcome.Estimate.Excess(p.run.Tolerance) < 1) {
 		outcome.Shortfall = cmp.Or(outcome.Shortfall, "the search left budget none of the tolerance to spend, so the model stays on pieces")
 		return nil

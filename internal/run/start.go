@@ -45,7 +45,11 @@ const (
 // model for the optimizer to refuse.
 func projectStart(ctx context.Context, run *core.Run) error {
 	s := run.Start
-	if _, weak := core.As[core.WeakSolver](run.Optimizer); weak || s == nil || !projection.Applies(s) {
+	if s == nil || !projection.Applies(s) {
+		return nil
+	}
+	if _, weak := core.As[core.WeakSolver](run.Optimizer); weak {
+		run.Start = withoutShape(s)
 		return nil
 	}
 	most := float64(min(max(startRBFsANode*s.Networks[0].Len(), fewestStartRBFs), mostStartRBFs))
@@ -60,4 +64,16 @@ func projectStart(ctx context.Context, run *core.Run) error {
 	flux, err := projection.Flux(ctx, s, wanted, most)
 	run.Start = &core.Solution{Domain: s.Domain, Basis: basis.Gaussian{}, Names: s.Names, Networks: append([]core.Network{u}, flux...)}
 	return err
+}
+
+// withoutShape continues a solution to its whole box, since the problem that starts from it may have another domain.
+func withoutShape(s *core.Solution) *core.Solution {
+	if s.Shape == nil {
+		return s
+	}
+	whole := &core.Solution{Domain: s.Domain, Basis: s.Basis, Names: s.Names}
+	for unknown := range s.Networks {
+		whole.Networks = append(whole.Networks, projection.Extended(s, unknown))
+	}
+	return whole
 }

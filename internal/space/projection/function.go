@@ -28,7 +28,7 @@ func newFunction(s *core.Solution, unknown int) function {
 	const constant = 1e-13 // a variation below this share of the values is rounding
 	n := s.Networks[unknown]
 	if s.Shape != nil {
-		n = extended(s, unknown)
+		n = Extended(s, unknown)
 	}
 	f := function{domain: s.Domain, v: core.Network{Pieces: n.Pieces, Partition: n.Partition, Weights: slices.Clone(n.Weights)}}
 	largest := max(floats.Norm(n.Weights, math.Inf(1)), math.SmallestNonzeroFloat64)
@@ -47,9 +47,9 @@ func newFunction(s *core.Solution, unknown int) function {
 	return f
 }
 
-// extended returns a network on the whole box that interpolates an unknown within the solution's shape, linearly between
+// Extended returns a network on the whole box that interpolates an unknown within the solution's shape, linearly between
 // samples, and goes on from there without a jump.
-func extended(s *core.Solution, unknown int) (n core.Network) {
+func Extended(s *core.Solution, unknown int) (n core.Network) {
 	dim := s.Domain.Dim()
 	counts := slices.Repeat([]int{samplesOfShape[dim]}, dim)
 	for _, edges := range sampling.Nodes(core.UnitBox(dim), counts) {

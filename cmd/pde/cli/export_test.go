@@ -54,3 +54,24 @@ func TestOtherReadersOpenExports(t *testing.T) {
 		}
 	}
 }
+
+func TestVTKHidesTheOutside(t *testing.T) {
+	if testing.Short() || exec.Command(python, "-c", "import numpy, vtkmodules.vtkIOXML").Run() != nil {
+		t.Skip("it needs numpy and VTK, and is slow under the race detector")
+	}
+	stem := filepath.Join(t.TempDir(), "ring")
+	const problem = "[domain]\nx = [-1, 1]\ny = [-1, 1]\ninside = \"0.4 < hypot(x, y) < 0.9\"\n" +
+		"[equation]\nf = 1\na = \"sqrt(hypot(x, y) - 0.3)\"\n[boundary]\nall = { dirichlet = 0 }\n"
+	if err := os.WriteFile(stem+".toml", []byte(problem), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for _, args := range [][]string{{"solve", stem + ".toml", "--tol", "0.01", "--out", stem}, {"export", stem, stem + ".vti", "--grid", "24,18"}} {
+		var messages bytes.Buffer
+		if code := cli.Run(t.Context(), args, nil, &messages, &messages); code != 0 {
+			t.Fatalf("%v: exit code %d: %s", args, code, &messages)
+		}
+	}
+	if out, err := exec.Command(python, "testdata/read_shape.py", stem+".vti").CombinedOutput(); err != nil {
+		t.Errorf("%v: %s", err, out)
+	}
+}

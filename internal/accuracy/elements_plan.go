@@ -23,6 +23,8 @@ const (
 	// A piece whose tail is within halvedWithin of the largest is halved, if there are few such, or if the degree shrinks
 	// the tails by less than slowGain.
 	halvedWithin, slowGain = 100, 10
+	// An error that is withinAStep times the target is left to the degree.
+	withinAStep = 4
 	// While a step of the degree alone shrinks the tails by smoothGain, nothing is cut. The first step gains less.
 	smoothGain, firstSmoothGain = 50, 8
 	// Where the tails on the planes are singularLead times the others, the degree rises by one and not by two.
@@ -74,13 +76,15 @@ func (r GridRefinement) choices(levels GridLevels) (grids []pieces.Grid) {
 		onPlanes, between := r.largestTails(last.Grid, tails)
 		slow := degree >= r.HighestDegree/2 || degree > 4 && levels.tailGain(r.Steps.Any) < slowGain
 		inSpace := len(last.Grid.Edges) == 3 // where every cut is dear
-		rise, halve := 2, slow || !inSpace && degree > 2 && levels.tailGain(r.Steps.Any) < smoothGain && fewStandOut(tails)
+		rise, halve := 2, slow || !inSpace && degree > 2 && levels.tailGain(r.Steps.Any) < smoothGain && (degree > 4 || fewStandOut(tails))
 		if onPlanes > singularLead*between && (degree > 2 || inSpace) || inSpace && last.Grid.Nodes() > r.CheapNodes {
 			rise = 1
 		}
 		layers := mostLayers
-		if r.onlyMeasures(levels) {
+		if excess := r.finestExcess(levels); excess <= 1 { // the next grid is needed only to show it
 			layers, halve = 1, false
+		} else if excess <= withinAStep && !slow {
+			halve = false
 		}
 		for ; layers > 0; layers-- {
 			add(r.cut(last.Grid, tails, cuts{layers: layers, halve: halve}), rise)
@@ -99,13 +103,13 @@ func fewStandOut(tails [][]float64) bool {
 	return 2*floats.Count(func(tail float64) bool { return tail*halvedWithin > 1 }, all) <= len(all)
 }
 
-// onlyMeasures reports whether the last grid seems to meet the target, so that the next is needed only to show it.
-func (r GridRefinement) onlyMeasures(levels GridLevels) bool {
+// finestExcess returns by how much the last grid seems to miss the target.
+func (r GridRefinement) finestExcess(levels GridLevels) float64 {
 	if len(levels) < FewestLevels {
-		return false
+		return math.Inf(1)
 	}
 	_, fine := levels.Estimate(r.singularities())
-	return r.excess(fine) <= 1
+	return r.excess(fine)
 }
 
 // worthCutting reports whether the next grid should have more pieces. A layer or two at each of very many planes cost

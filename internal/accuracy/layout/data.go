@@ -71,7 +71,8 @@ type scan struct {
 	widest float64
 }
 
-// Only lines that lie wholly in the domain count, so on a shape shorter ones are looked at too.
+// Beyond the domain a field may do anything, so a line that leaves it counts only while it is longer than the finest scale. On a
+// shape shorter ones are therefore looked at too.
 const widestInShape = 1.0 / 16
 
 // By dimension. The features of a formula are known, while other fields are scanned as closely as the survey probes them: for
@@ -227,11 +228,13 @@ func (f follower) test(s *subject, open []*interval, failed []bool) error {
 	stride, line := grid[:f.axis].Len(), make([]float64, samplesAPiece)
 	for run := range len(values) / (stride * samplesAPiece) {
 		for i := 0; i < stride && !failed[run%len(open)]; i++ {
-			within := true
+			piece, within, meets := open[run%len(open)], true, false
 			for q := range line {
 				n := (run*samplesAPiece+q)*stride + i
 				line[q], within = values[n], within && (inside == nil || inside[n] != 0)
+				meets = meets || within || inside[n] != 0
 			}
+			within = within || meets && (piece.hi-piece.lo)*f.Survey.Periods[f.axis] > 1
 			rough, fine := remainders(line)
 			failed[run%len(open)] = within && (rough > roughShare*s.size || fine > f.fineShare*s.size)
 		}

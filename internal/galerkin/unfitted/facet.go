@@ -216,7 +216,7 @@ func (f *form) fluxBound(s *scratch, fragment int, facets []*facet) (bound float
 	w, stiffness := f.weightsOn(fragment, &weights{}), s.room(3, size*size)
 	clear(stiffness)
 	f.addStiffness(s, w, w.basis, stiffness, size)
-	floats.AddConst(stiffness[size*size/2]*voidShare, stiffness) // a constant has no flux, and needs only some energy
+	lift(stiffness, size, size)
 	dense.Cholesky(size, stiffness)
 	for _, t := range facets {
 		for _, side := range t.sides {

@@ -82,6 +82,7 @@ func (f *form) project(ctx context.Context, u []float64, flux [][]float64) error
 		mass := grown(&w.matrix, size*size)
 		clear(mass)
 		own.addProducts(&w.scratch, noAxis, noAxis, own.of[ofOne], 1, mass, size)
+		lift(mass, size, size)
 		dense.Cholesky(size, mass)
 		for _, component := range flux {
 			dense.ForwardSolve(size, mass, 1, f.nodesOf(component, fragment))

@@ -179,7 +179,7 @@ func (f *form) cutTails(w *worker, own *weights, lower *basis, u []float64) (tai
 	clear(nearest)
 	f.addStiffness(&w.scratch, own, lower, matrix, lower.size)
 	f.addForces(&w.scratch, own, u, lower, nearest)
-	floats.AddConst(matrix[len(matrix)/2]*voidShare, matrix) // any constant will do
+	lift(matrix, lower.size, lower.size)
 	dense.Cholesky(lower.size, matrix)
 	dense.ForwardSolve(lower.size, matrix, 1, nearest)
 	dense.BackSolve(lower.size, matrix, 1, nearest)

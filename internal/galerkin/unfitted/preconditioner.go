@@ -62,15 +62,32 @@ func (f *form) setPieceMatrix(w *worker, piece int, anchors map[int]bool, matrix
 	for fragment := first; fragment < end; fragment++ {
 		own, corner := f.weightsOn(fragment, &w.weights), matrix[(fragment-first)*size*(stride+1):]
 		f.addStiffness(&w.scratch, own, own.basis, corner, stride)
-		if anchors[fragment] {
-			stiffest := 0
-			for i := range size {
-				if corner[i*(stride+1)] > corner[stiffest] {
-					stiffest = i * (stride + 1)
-				}
-			}
-			corner[stiffest] *= 2
+		if own.bare != nil {
+			lift(corner, size, stride)
 		}
+		if anchors[fragment] {
+			corner[stiffest(corner, size, stride)] *= 2
+		}
+	}
+}
+
+// stiffest returns the place of the largest diagonal entry of a matrix whose rows are stride apart.
+func stiffest(matrix []float64, size, stride int) (place int) {
+	for i := range size {
+		if matrix[i*(stride+1)] > matrix[place] {
+			place = i * (stride + 1)
+		}
+	}
+	return place
+}
+
+// lift raises the diagonal of a fragment's matrix above the rounding of its largest entries. Some polynomials all but vanish on
+// the fragment, and their energy would else be lost in that, or come out negative.
+func lift(matrix []float64, size, stride int) {
+	const roundings = 1e-15
+	by := roundings * matrix[stiffest(matrix, size, stride)]
+	for i := range size {
+		matrix[i*(stride+1)] += by
 	}
 }
 

@@ -130,7 +130,12 @@ func (s *system) mask(vector []float64) {
 // solve works in two rounds. The first finds the size of u. The second corrects it, and with it the rounding of its forces, so that
 // the outflows of the two add up to more digits than u has.
 func (s *system) solve(earlier []float64, tolerance float64) (iterations int, err error) {
-	const firstRound, ofTolerance, rounding = 1e-3, 1e-3, 1e-14
+	const (
+		firstRound, ofTolerance, rounding = 1e-3, 3e-3, 1e-14
+		// The factor hardly sees polynomials that all but vanish on their fragments, so they are not chased below cutRounding,
+		// nor for more than cutSteps once the error is down to the noise.
+		cutRounding, cutSteps = 3e-9, 12
+	)
 	if !s.direct && earlier != nil {
 		for node, unknown := range s.unknowns {
 			s.x[unknown] = earlier[node]
@@ -148,11 +153,11 @@ func (s *system) solve(earlier []float64, tolerance float64) (iterations int, er
 	if err != nil {
 		return iterations, err
 	}
-	allowed := math.Pow(max(ofTolerance*tolerance, rounding), 2) * max(size.energy, rounding*rounding*initial)
-	steps := 0
+	allowed, whole, steps := max(ofTolerance*tolerance, rounding), max(size.energy, rounding*rounding*initial), 0
 	more, err := s.round(func(energy float64) bool {
 		steps++
-		return energy <= allowed && steps > 1
+		left := math.Sqrt(math.Abs(energy) / whole)
+		return steps > 1 && (energy == 0 || left <= allowed || s.cut != nil && (left <= cutRounding || steps > cutSteps && left <= Noise/10))
 	})
 	return min(iterations+more, galerkin.MostIterations), err
 }

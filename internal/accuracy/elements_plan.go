@@ -74,16 +74,16 @@ func (r GridRefinement) choices(levels GridLevels) (grids []pieces.Grid) {
 	}
 	if r.worthCutting(levels) {
 		onPlanes, between := r.largestTails(last.Grid, tails)
-		slow := degree >= r.HighestDegree/2 || degree > 4 && levels.tailGain(r.Steps.Any) < slowGain
+		slow := 4*degree >= 3*r.HighestDegree || degree > 4 && levels.tailGain(r.Steps.Any) < slowGain
 		inSpace := len(last.Grid.Edges) == 3 // where every cut is dear
 		rise, halve := 2, slow || !inSpace && degree > 2 && levels.tailGain(r.Steps.Any) < smoothGain && (degree > 4 || fewStandOut(tails))
-		if onPlanes > singularLead*between && (degree > 2 || inSpace) || inSpace && last.Grid.Nodes() > r.CheapNodes {
+		if onPlanes > singularLead*between && (degree > 2 || inSpace) {
 			rise = 1
 		}
 		layers := mostLayers
 		if excess := r.finestExcess(levels); excess <= 1 { // the next grid is needed only to show it
 			layers, halve = 1, false
-		} else if excess <= withinAStep && !slow {
+		} else if excess <= withinAStep && degree < r.HighestDegree {
 			halve = false
 		}
 		for ; layers > 0; layers-- {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/survey/formula"
-	"github.com/pde/pde/internal/survey/interval"
 )
 
 // The ends of two arcs continue each other if they lie this near on the unit box, and their directions differ this little. A
@@ -20,6 +19,7 @@ type end struct {
 	direction vec // into the arc, in the user's units
 	boundary  bool
 	switches  bool // a field of the boundary jumps there
+	vague     bool // the level is too uncertain there to show a corner
 }
 
 // section is a plane through the pieces in which corners are sought. In 2D it is the box itself.
@@ -84,7 +84,8 @@ func (m *Mesh) cornersIn(s section) (corners []vec) {
 				crossed = crossed || f.boundary != e.boundary || norm(plus(e.direction, -float64(along), f.direction)) > sameDirection
 			}
 		}
-		if e.switches || crossed || balance != 0 && !e.square(a) && !e.square(b) || m.onPlaneOfJumps(e, s) {
+		breaks := crossed || balance != 0 && !e.square(a) && !e.square(b)
+		if e.switches || breaks && !e.vague || m.onPlaneOfJumps(e) {
 			corners = append(corners, e.at)
 		}
 	}
@@ -97,17 +98,12 @@ func (e end) square(axis int) bool {
 }
 
 // onPlaneOfJumps reports whether a field may jump on a plane normal to an axis that passes through an end.
-func (m *Mesh) onPlaneOfJumps(e end, s section) bool {
+func (m *Mesh) onPlaneOfJumps(e end) bool {
 	const reach = 1e-11
-	var box formula.Box
-	domain := m.geometry.Domain
-	for k := range m.grid.dim {
-		whole := interval.Interval{Lo: domain.Min[k], Hi: domain.Max[k]}
-		box[k] = interval.Interval{Lo: whole.At(max(e.at[k]-reach, reach)), Hi: whole.At(min(e.at[k]+reach, 1-reach))}
-		if k == s.normal || !box[k].IsWide() {
-			box[k] = interval.Interval{Lo: whole.At(e.at[k] - reach), Hi: whole.At(e.at[k] + reach)}
-		}
+	for k := range e.at {
+		e.at[k] = min(max(e.at[k], 2*reach), 1-2*reach) // a condition such as y == 0 does not jump within its face
 	}
+	box := m.geometry.around(e.at, reach)
 	return slices.ContainsFunc(m.geometry.stepping, func(f *formula.Formula) bool { return f.Within(box).StepsOnPlanes() })
 }
 
@@ -186,7 +182,7 @@ func (t *tracer) addEnds(level poly, leaf *plan, s stretch, boundary bool) {
 		var tangent vec
 		tangent[s.axis], tangent[leaf.axis] = 1, -g[s.axis]/g[leaf.axis]
 		switches := boundary && slices.ContainsFunc(t.dividers, func(d poly) bool { return t.cuts(d, level, x) })
-		t.ends = append(t.ends, end{x, plus(vec{}, float64(1-2*share), unit(tangent)), boundary, switches})
+		t.ends = append(t.ends, end{x, plus(vec{}, float64(1-2*share), unit(tangent)), boundary, switches, t.misfit > 0})
 	}
 }
 

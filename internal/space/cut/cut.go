@@ -4,6 +4,8 @@
 // material for each pattern of their signs (materials.go). The levels are interpolated (fit.go), and all geometry is done on
 // those polynomials: height functions divide a piece into cells (plan.go), from which come its fragments (fragments.go), their
 // contacts (sides.go) and the rules (rules.go).
+//
+// A field without a formula is searched for jumps on a lattice (cloud.go), and levels are fitted to those (sheets.go).
 package cut
 
 import (
@@ -12,6 +14,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/survey/formula"
+	"github.com/pde/pde/internal/survey/interval"
 )
 
 // Fields are those whose jumps make the geometry. The planes normal to an axis on which they jump must be edges of every grid.
@@ -30,6 +33,8 @@ type Geometry struct {
 	formulas []*formula.Formula // Inside, and then the fields of the volume that may break off the planes
 	boundary []*formula.Formula // those of the boundary that may
 	stepping []*formula.Formula // any that may jump on the planes
+	sheets   []*sheet           // the jumps that only sampling reveals
+	crowded  bool               // they were too many to follow
 }
 
 // New finds the level sets.
@@ -42,7 +47,39 @@ func New(ctx context.Context, f Fields) (*Geometry, error) {
 	g.stepping = slices.DeleteFunc(slices.Concat(g.formulas, volume, boundary), func(f *formula.Formula) bool { return !f.StepsOnPlanes() })
 	straight := func(f *formula.Formula) bool { return !f.Bends() }
 	g.formulas, g.boundary = append(g.formulas, slices.DeleteFunc(volume, straight)...), slices.DeleteFunc(boundary, straight)
-	return g, ctx.Err()
+	return g, g.findSheets(ctx)
+}
+
+// findSheets searches the fields that can only be sampled, unless the survey has met no jump off its planes.
+func (g *Geometry) findSheets(ctx context.Context) error {
+	jumps := g.Survey == nil || g.Survey.Curved || slices.ContainsFunc(g.Survey.Features, func(f core.Feature) bool { return f.Jump })
+	for i, field := range append([]core.Field{g.Inside}, g.Volume...) {
+		if field == nil || g.Domain.Dim() == 1 || i > 0 && !jumps || !core.FormulaOf(field).Sampled() {
+			continue
+		}
+		c, err := prober{g, field, i == 0}.findCloud(ctx)
+		if err != nil {
+			return err
+		}
+		g.crowded = g.crowded || c.crowded
+		for _, s := range c.sheets() {
+			s.ofInside = i == 0
+			// The entries of a tensor jump on the same sheets.
+			if !slices.ContainsFunc(g.sheets, func(t *sheet) bool { return slices.Equal(s.points, t.points) }) {
+				g.sheets = append(g.sheets, s)
+			}
+		}
+	}
+	return ctx.Err()
+}
+
+// around returns the box, in the user's units, that reaches some way from a point of the unit box.
+func (g *Geometry) around(x vec, reach float64) (box formula.Box) {
+	for k := range g.Domain.Dim() {
+		whole := interval.Interval{Lo: g.Domain.Min[k], Hi: g.Domain.Max[k]}
+		box[k] = interval.Interval{Lo: whole.At(x[k] - reach), Hi: whole.At(x[k] + reach)}
+	}
+	return box
 }
 
 // formulasOf returns the distinct formulas of the fields that are not nil.
@@ -60,4 +97,6 @@ func formulasOf(fields []core.Field) (list []*formula.Formula) {
 }
 
 // Curved reports whether any level set may cut a piece.
-func (g *Geometry) Curved() bool { return slices.ContainsFunc(g.formulas, (*formula.Formula).Bends) }
+func (g *Geometry) Curved() bool {
+	return len(g.sheets) > 0 || slices.ContainsFunc(g.formulas, (*formula.Formula).Bends)
+}

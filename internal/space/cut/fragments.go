@@ -14,6 +14,7 @@ type division struct {
 	inner    []vec // of each fragment
 	// misfit is the share of the piece that may lie on the wrong side of a level.
 	misfit float64
+	coarse bool // that would be less in a smaller piece
 }
 
 // pattern is a part of a piece where each level has one sign.

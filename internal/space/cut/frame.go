@@ -119,6 +119,7 @@ func (f *frame) area(level poly, x vec, axis int) (normal vec, area float64) {
 // NaN if it is not finite.
 func (f *frame) interpolate(level *formula.Formula) (p poly, misfit float64) {
 	const mostNoise = 1e-9 // a larger misfit is no reason to move or drop a level
+	const hopeless = 1e-3  // with a larger one the wiggles of the interpolant are not worth following
 	noise := 0.0
 	for _, t := range [...]float64{-0.7, 0.6} {
 		here := level.Noise(f.user(vec{t, t, t}), f.grains)
@@ -127,7 +128,12 @@ func (f *frame) interpolate(level *formula.Formula) (p poly, misfit float64) {
 		}
 	}
 	value := level.Function()
-	p, misfit = interpolate(func(x vec) float64 { return value(f.user(x)) }, level.Degrees(), noise, f.dim)
+	local := func(x vec) float64 { return value(f.user(x)) }
+	p, misfit = interpolate(local, level.Degrees(), noise, f.dim)
+	if misfit > hopeless*p.size() {
+		p, _ = interpolate(local, vec{1, float64(min(f.dim-1, 1)), float64(max(f.dim-2, 0))}, noise, f.dim)
+		misfit = p.size()
+	}
 	if !(p.size() > 1/math.MaxFloat64) || math.IsNaN(misfit) {
 		return p, misfit
 	}

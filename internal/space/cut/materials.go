@@ -49,6 +49,9 @@ type sorter struct {
 	materials [][]*formula.Formula
 	forks     int
 	crowded   bool // some choices were made only for the middle of the piece
+
+	otherMisfit float64 // of sheets, and of levels that may cut the piece though their interpolants do not
+	coarse      bool    // that would be less in a smaller piece
 }
 
 // knownLevel is a formula that has been interpolated. It is sign times a level, or it has that sign throughout if level is −1.
@@ -147,10 +150,17 @@ func (s *sorter) newLevel(fork formula.Fork) (level, sign int) {
 	if math.IsNaN(misfit) {
 		return s.giveUp(fork)
 	}
+	level, sign = s.add(p, misfit, fork.Kink)
+	if level < 0 && misfit > 0 && p.reaches(-float64(sign), -tails*misfit) {
+		s.otherMisfit, s.coarse = max(s.otherMisfit, misfit), true
+	}
+	return level, sign
+}
+
+// add lists a polynomial as a level, unless it keeps its sign or is one already.
+func (s *sorter) add(p poly, misfit float64, kink bool) (level, sign int) {
 	margin := p.margin(s.dim)
-	positive, negative := p.reaches(1, margin), p.reaches(-1, margin)
-	s.crowded = s.crowded || misfit > unsure && positive != negative
-	switch {
+	switch positive, negative := p.reaches(1, margin), p.reaches(-1, margin); {
 	case !positive && !negative:
 		return -1, signOf(p.c[0])
 	case !negative:
@@ -165,13 +175,34 @@ func (s *sorter) newLevel(fork formula.Fork) (level, sign int) {
 		}
 	}
 	if len(s.levels) == mostLevels[s.dim] {
-		return s.giveUp(fork)
+		s.crowded = true
+		return -1, signOf(p.c[0])
 	}
-	if fork.Kink {
+	if kink {
 		s.kinks |= 1 << len(s.levels)
 	}
 	s.levels, s.misfits = append(s.levels, p), append(s.misfits, misfit)
 	return len(s.levels) - 1, 1
+}
+
+// addSampled returns the bit of a sheet's level, or 0 if it does not cut the piece.
+func (s *sorter) addSampled(l sampledLevel) uint32 {
+	s.otherMisfit, s.coarse = max(s.otherMisfit, l.misfit), s.coarse || l.coarse
+	level, _ := s.add(l.poly, 0, false)
+	if level < 0 {
+		return 0
+	}
+	return 1 << level
+}
+
+// chosen returns the levels that have a bit, their numbers and their largest misfit.
+func (s *sorter) chosen(bits uint32) (levels []poly, numbers []int, misfit float64) {
+	for l, level := range s.levels {
+		if bits>>l&1 == 1 {
+			levels, numbers, misfit = append(levels, level), append(numbers, l), max(misfit, s.misfits[l])
+		}
+	}
+	return levels, numbers, misfit
 }
 
 // margin returns by how much a level must take a sign for that to count. It is wider for one that runs along a side, which
@@ -191,8 +222,8 @@ func (p poly) margin(dim int) float64 {
 	return p.noise
 }
 
-// unsure is the misfit above which an interpolant that keeps its sign does not show that the level does.
-const unsure = 1e-3
+// tails bounds the error of an interpolant, in misfits. One that comes nearer to 0 does not show that its level keeps a sign.
+const tails = 10
 
 // giveUp takes the branch that holds in the middle of the piece.
 func (s *sorter) giveUp(fork formula.Fork) (level, sign int) {

@@ -74,6 +74,9 @@ func (m *Mesh) listFragments() {
 		doubted, filled = doubted+volume*min(d.misfit, 1), filled+volume*float64(min(len(d.inner), 1))
 	}
 	m.Doubt = doubted / max(filled, doubted, math.SmallestNonzeroFloat64)
+	if m.geometry.crowded {
+		m.Doubt = 1
+	}
 }
 
 func (m *Mesh) joint(piece int, side core.Face) joint {

@@ -17,6 +17,10 @@ var (
 	// mostRounds of cutting and mostPieces end the approach to a point where a level is singular.
 	mostRounds = [core.MaxDim + 1]int{2: 16, 3: 7}
 	mostPieces = [core.MaxDim + 1]int{2: 1 << 18, 3: 1 << 17}
+	// A level that is no polynomial is followed until it misplaces a negligible share of the box in each piece, or until the
+	// pieces have doubled and are more than affordable.
+	negligibleShare = [core.MaxDim + 1]float64{2: 1e-13, 3: 1e-10}
+	affordable      = [core.MaxDim + 1]int{2: 1 << 12, 3: 1 << 13}
 )
 
 const (
@@ -24,6 +28,8 @@ const (
 	mostTurn = 1.1
 	// narrowest is the share of the box below which a piece is not cut further.
 	narrowest = 1e-9
+	// lost is the doubt at which curvature is not worth following either, as with sin(1/x).
+	lost = 1e-3
 )
 
 // Resolve cuts some pieces further, until each sees its level sets as gently curved. It also returns, for each axis, the
@@ -33,14 +39,15 @@ func (g *Geometry) Resolve(ctx context.Context, edges space.Subdivisions) (finer
 	if !g.Curved() && len(g.boundary) == 0 {
 		return edges, make([][]float64, dim), nil
 	}
+	enough := max(affordable[dim], 2*newGrid(g.Domain, edges).pieces())
 	for round := 0; ; round++ {
 		m, err := g.Cut(ctx, edges)
 		if err != nil {
 			return nil, nil, err
 		}
-		finer = m.finerEdges()
+		finer = m.finerEdges(m.grid.pieces() < enough)
 		pieces := newGrid(g.Domain, finer).pieces()
-		if round == mostRounds[dim] || pieces == m.grid.pieces() || pieces > mostPieces[dim] {
+		if round == mostRounds[dim] || pieces == m.grid.pieces() || pieces > mostPieces[dim] || pieces > enough && m.Doubt > lost {
 			finer, corners = withCorners(edges, m.corners())
 			return finer, corners, ctx.Err()
 		}
@@ -48,14 +55,16 @@ func (g *Geometry) Resolve(ctx context.Context, edges space.Subdivisions) (finer
 	}
 }
 
-// finerEdges cuts each row of pieces into as many parts as any of them asks for.
-func (m *Mesh) finerEdges() (finer space.Subdivisions) {
+// finerEdges cuts each row of pieces into as many parts as any of them asks for. Misfits count only if they are to be followed.
+func (m *Mesh) finerEdges(followMisfits bool) (finer space.Subdivisions) {
 	on, asked := m.grid, make([]place, len(m.divisions))
 	parallel.For(len(asked), 4*piecesAChunk, func(lo, hi int) {
 		for piece := lo; piece < hi; piece++ {
 			d := m.divisions[piece]
-			if len(d.levels) > 0 || d.misfit > 0 {
-				asked[piece] = d.parts(on.frame(on.place(piece)))
+			if len(d.levels) > 0 || d.coarse {
+				f := on.frame(on.place(piece))
+				misplaced := d.misfit * f.volume() / m.geometry.Domain.Volume()
+				asked[piece] = d.parts(f, followMisfits && d.coarse && misplaced > negligibleShare[on.dim])
 			}
 		}
 	})
@@ -78,10 +87,11 @@ func (m *Mesh) finerEdges() (finer space.Subdivisions) {
 	return finer
 }
 
-// parts returns into how many a piece should be cut along each axis.
-func (d *division) parts(f frame) (parts place) {
+// parts returns into how many a piece should be cut along each axis. The curvature of a poor fit says nothing.
+func (d *division) parts(f frame, halve bool) (parts place) {
+	const poor = 1e-6
 	var excess vec
-	for l := range d.levels {
+	for l := 0; l < len(d.levels) && (!d.coarse || d.misfit < poor); l++ {
 		for k, ratio := range d.excess(f, l) {
 			excess[k] = max(excess[k], ratio)
 		}
@@ -89,7 +99,7 @@ func (d *division) parts(f frame) (parts place) {
 	longest := slices.Max(f.widths[:f.dim])
 	for k := range f.dim {
 		switch {
-		case d.misfit > 0 && f.widths[k] > longest/2, excess[k] > 3:
+		case halve && f.widths[k] > longest/2, excess[k] > 3:
 			parts[k] = 2 // and look again, since the need may be local
 		case excess[k] > 1:
 			parts[k] = int(math.Ceil(excess[k]))

@@ -2,6 +2,7 @@ package cut
 
 import (
 	"context"
+	"maps"
 	"math"
 	"slices"
 
@@ -16,6 +17,7 @@ const insideKey = "domain.inside"
 type candidate struct {
 	at     place
 	fields []*formula.Formula
+	sheets []*sheet
 }
 
 // candidates appends those among the pieces from first up to end. The formulas shrink with the block, so that many inclusions
@@ -32,12 +34,29 @@ func (g *grid) candidates(found []candidate, fields []*formula.Formula, first, e
 		return found
 	}
 	if end == after(first) {
-		return append(found, candidate{first, within})
+		return append(found, candidate{at: first, fields: within})
 	}
 	k := largest(vec{float64(end[0] - first[0]), float64(end[1] - first[1]), float64(end[2] - first[2])})
 	lowerEnd, upperFirst := end, first
 	lowerEnd[k], upperFirst[k] = (first[k]+end[k])/2, (first[k]+end[k])/2
 	return g.candidates(g.candidates(found, within, first, lowerEnd), within, upperFirst, end)
+}
+
+// withSheets gives some candidates their sheets, and adds the other pieces that have any.
+func (g *Geometry) withSheets(on *grid, candidates []candidate) []candidate {
+	near := on.sheetsNear(g.sheets)
+	for i, c := range candidates {
+		candidates[i].sheets = near[on.index(c.at)]
+		delete(near, on.index(c.at))
+	}
+	for _, piece := range slices.Sorted(maps.Keys(near)) {
+		c := candidate{at: on.place(piece), sheets: near[piece]}
+		for _, f := range g.formulas {
+			c.fields = append(c.fields, f.Within(on.box(c.at, after(c.at), -1)))
+		}
+		candidates = append(candidates, c)
+	}
+	return candidates
 }
 
 // piecesAChunk is the work of one thread at a time.
@@ -49,7 +68,7 @@ func (g *Geometry) divisions(ctx context.Context, on *grid) ([]*division, error)
 	if err != nil || !g.Curved() {
 		return all, err
 	}
-	candidates := on.candidates(nil, g.formulas, place{}, on.shape)
+	candidates := g.withSheets(on, on.candidates(nil, g.formulas, place{}, on.shape))
 	return all, parallel.Try(len(candidates), piecesAChunk, func(lo, hi int) error {
 		for _, c := range candidates[lo:hi] {
 			d, err := g.dividePiece(on, c)
@@ -95,31 +114,32 @@ var offCentre = vec{0.5031, 0.4957, 0.5019}
 func (g *Geometry) dividePiece(on *grid, c candidate) (d *division, err error) {
 	s := sorter{frame: on.frame(c.at), box: on.box(c.at, after(c.at), -1)}
 	tree := s.decide(c.fields, 0, 0)
-	var levels []poly
-	var numbers []int
-	misfit := 0.0
-	for l, level := range s.levels {
-		if tree.reads()>>l&1 == 1 {
-			levels, numbers, misfit = append(levels, level), append(numbers, l), max(misfit, s.misfits[l])
+	used := tree.reads()
+	var parting uint32 // a bit for each level that parts materials of which the formulas know nothing
+	for _, sheet := range c.sheets {
+		bit := s.addSampled(sheet.levelIn(on, c.at))
+		used |= bit
+		if !sheet.ofInside {
+			parting |= bit
 		}
 	}
+	levels, numbers, misfit := s.chosen(used)
 	d = divide(levels, on.dim, func(p pattern) int {
 		signs := uint32(0)
 		for i, l := range numbers {
 			signs |= p.signs >> i & 1 << l
 		}
 		material := tree.materialAt(signs)
-		if material == void || !s.materials[material][0].Opaque() || err != nil {
-			return material
+		inside := material != void
+		if inside && s.materials[material][0].Opaque() && err == nil {
+			inside, err = g.holds(s.user(p.inner))
 		}
-		var inside bool
-		inside, err = g.holds(s.user(p.inner))
 		if !inside {
 			return void
 		}
-		return material
+		return material + len(s.materials)*int(signs&parting)
 	})
-	d.misfit = misfit
+	d.misfit, d.coarse = max(misfit, s.otherMisfit), s.crowded || s.coarse || misfit > 0
 	if s.crowded {
 		d.misfit = 1
 	}

@@ -40,6 +40,8 @@ func (s *simplifier) plainerLeft(name string, a, b ID) ID {
 		return s.apply(both, s.apply(name, u, b), s.apply(name, s.apply("negate", u), b))
 	case op == "sqrt" && s.ranges[b].Lo >= 0:
 		return s.apply(name, u, s.squared(b))
+	case op == "square" && s.nodes[b].op == n.op:
+		return s.apply(name, s.apply("abs", u), s.apply("abs", s.nodes[b].args[0]))
 	case s.isConstant(b):
 		return s.solved(name, a, s.ranges[b].Lo)
 	}

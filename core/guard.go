@@ -33,6 +33,8 @@ type guard struct {
 	role   role
 	domain Box
 	inside Field // nil for the whole box
+	// taken, if not nil, reports whether a part takes a point from the face whose data these are.
+	taken func(point Points) bool
 
 	formula func() *Formula
 }
@@ -131,15 +133,32 @@ func (g *guard) check(values []float64, points func() Points, normals Points) er
 			invalid = append(invalid, i)
 		}
 	}
+	if invalid == nil {
+		return nil
+	}
+	all := points()
+	invalid = g.excuseTaken(values, invalid, all)
 	switch {
-	case invalid == nil:
+	case len(invalid) == 0:
 		return nil
 	case g.inside == nil:
-		return g.refuse(values[invalid[0]], points().Point(invalid[0]))
+		return g.refuse(values[invalid[0]], all.Point(invalid[0]))
 	case g.role == onBoundary:
-		return g.readFromInside(values, invalid, points(), normals)
+		return g.readFromInside(values, invalid, all, normals)
 	}
-	return g.excuseOutside(values, invalid, points())
+	return g.excuseOutside(values, invalid, all)
+}
+
+// excuseTaken replaces the invalid data of a face where a part holds, and returns the other invalid points.
+func (g *guard) excuseTaken(values []float64, invalid []int, points Points) (left []int) {
+	for _, i := range invalid {
+		if g.taken != nil && g.taken(points.Slice(i, i+1)) {
+			values[i] = g.lowest.harmless()
+		} else {
+			left = append(left, i)
+		}
+	}
+	return left
 }
 
 // excuseOutside replaces the invalid values at points that lie outside, or on the boundary to within rounding.

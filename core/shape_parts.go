@@ -83,6 +83,12 @@ func (p *Problem) holders(face Face, points, normals Points) (first, second []in
 	return first, second, nil
 }
 
+// takenFrom reports whether a part is known to hold one point of a face.
+func (p *Problem) takenFrom(face Face, point Points) bool {
+	first, _, err := p.holders(face, point, face.normals(len(point), 1))
+	return err == nil && first[0] != noPart
+}
+
 // besideSeam returns a part that alone holds the boundary right beside a point, if there is one.
 func (p *Problem) besideSeam(face Face, x, normal []float64) (int, error) {
 	for axis := range x {

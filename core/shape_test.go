@@ -122,6 +122,17 @@ func TestGuardsExcuseOnlyTheOutside(t *testing.T) {
 	wantRefusal(t, err, "boundary.all.dirichlet: is NaN")
 }
 
+func TestAFaceNeedsValidDataOnlyOffItsParts(t *testing.T) {
+	p := shaped(t, "true", "1", "0")
+	p.Rest.Value, p.Parts = planar(t, "sqrt(-x)"), []core.Part{{"east", planar(t, "x > 0.5"), grounded}}
+	guarded, err := p.Guarded(shapeSpecs)
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = core.Sample(guarded.Boundary[core.YMin].Value, core.Points{{0.75, 0.25}, {-1, -1}})
+	wantRefusal(t, err, "is NaN at x = 0.25")
+}
+
 func TestSurveyLooksOnlyInside(t *testing.T) {
 	p := shaped(t, "0.3 < hypot(x, y) < 0.9 and y < 0.8 and hypot(x - 0.5, y) > 1e-4", "hypot(x, y) < 0.9 ? 2 + x : 0", "exp(-1e5*(x^2 + y^2))")
 	p.Parts = []core.Part{{"lid", planar(t, "y == 0.8 and x < 0.1"), core.Condition{Kind: core.Neumann, Value: planar(t, "log(y)*(x > -0.2)")}}}

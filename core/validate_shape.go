@@ -125,7 +125,11 @@ func (p *Problem) guardedCondition(name string, face Face, c Condition) (Conditi
 		return c, Invalid(key, "must be Dirichlet or Neumann with a value, or Robin with alpha and a value")
 	}
 	guarded := func(f Field, key string, lowest sign) Field {
-		return newGuard(guard{field: withNormalOf(face, f), key: key, lowest: lowest, role: onBoundary, domain: p.Domain, inside: p.Inside})
+		g := guard{field: withNormalOf(face, f), key: key, lowest: lowest, role: onBoundary, domain: p.Domain, inside: p.Inside}
+		if face != NoFace {
+			g.taken = func(point Points) bool { return p.takenFrom(face, point) }
+		}
+		return newGuard(g)
 	}
 	c.Value = guarded(c.Value, key+"."+c.Kind.String(), anySign)
 	if c.Kind == Robin {

@@ -39,6 +39,9 @@ type knownOutflow struct {
 	least, most float64
 }
 
+// wellOutflow comes from the Green's function of the square.
+var wellOutflow = knownOutflow{"xmin", -18799.0731, -18799.0730}
+
 func exactly(face string, value float64) knownOutflow { return knownOutflow{face, value, value} }
 
 func (b bench) materials() []material {
@@ -54,15 +57,15 @@ func (b bench) materials() []material {
 		outflow := exactly("xmin", 0.5-9*eps/44)
 		list = append(list, material{name: "ex4", flags: fmt.Sprintf("--set eps=%g --tol 1e-8", eps), outflow: outflow, check: true, lattice: eps == 0.002})
 	}
-	well := knownOutflow{"xmin", -18799.0731, -18799.0730} // by the Green's function of the square
+
 	return slices.Concat(list, []material{
 		{name: "thermal_bridge", flags: "--tol 1e-4", outflow: knownOutflow{"ymax", 9.4914475, 9.4914485}, lattice: true},
 		{name: "cooled_plate", flags: "--tol 1e-6", outflow: knownOutflow{"ymin", -10287.955, -10287.945}, lattice: true},
 		{name: "chequerboard", flags: "--tol 1e-4", outflow: exactly("xmax", math.Sqrt(10)), lattice: true},
 		{name: "chequerboard", flags: "--set k=100 --tol 3e-2", outflow: exactly("xmax", 10)},
-		{name: "small_well", flags: "--tol 1e-3", outflow: well, lattice: true},
-		{name: "small_well", flags: "--set r=0.5 --tol 1e-3", outflow: well},
-	}, b.reservoirs(), []material{b.randomCells(3, 32, usualBlur, "--tol 1e-3"), b.randomCells(3, 32, 0, "--tol 1e-2")})
+		{name: "small_well", flags: "--tol 1e-3", outflow: wellOutflow, lattice: true},
+		{name: "small_well", flags: "--set r=0.5 --tol 1e-3", outflow: wellOutflow},
+	}, b.reservoirs(), []material{b.randomCells(3, 32, usualBlur, "--tol 1e-3"), b.randomCells(3, 32, 0, "--tol 2e-2")}, b.shapes())
 }
 
 func (b bench) reservoirs() []material {

@@ -56,7 +56,7 @@ func well(random *rand.Rand) known {
 	x0, y0, r, rate := somewhere(random), somewhere(random), logUniform(random, 1e-6, 1e-2), logUniform(random, 0.01, 10)
 	f := formula(2, "hypot(x - $1, y - $2) < $3 ? $4 : 0", x0, y0, r, 2*rate/(r*r))
 	g := formula(2, "x - $3*log(hypot(x - $1, y - $2))", x0, y0, rate)
-	return known{name: "well", hard: true, curved: true, problem: withDirichlet(core.UnitBox(2), core.Constant(1), f, g),
+	return known{name: "well", hard: true, problem: withDirichlet(core.UnitBox(2), core.Constant(1), f, g),
 		truth: func(p []float64) (float64, [core.MaxDim]float64) {
 			x, y := p[0]-x0, p[1]-y0
 			s := max(x*x+y*y, r*r)

@@ -20,8 +20,7 @@ type known struct {
 
 	singular bool  // the gradient is unbounded, so that no quadrature finds its error
 	infinite []int // the faces whose outflows are
-	// hard says that the lattice may fall short. Elements may only where the data jump across a curve.
-	hard, curved bool
+	hard     bool  // the lattice may fall short
 
 	shape    bool               // only elements is asked
 	outflows map[string]float64 // of a shape: those that are known
@@ -167,7 +166,7 @@ func inclusion(random *rand.Rand) known {
 		return 1
 	})
 	g := core.Func(func(x []float64) float64 { u, _ := truth(x); return u })
-	return known{name: "inclusion", curved: true, problem: withDirichlet(core.UnitBox(2), a, core.Constant(0), g), truth: truth}
+	return known{name: "inclusion", problem: withDirichlet(core.UnitBox(2), a, core.Constant(0), g), truth: truth}
 }
 
 // checkerboard has four quadrants of conductivity k, 1, k and 1, and Kellogg's solution r^γ·μ(θ).

@@ -31,6 +31,17 @@ func TestTheLatticeIsHonest(t *testing.T) { testHonesty(t, "lattice") }
 
 func TestElementsAreHonest(t *testing.T) { testHonesty(t, "elements") }
 
+// quickCount is how many problems of a kind a single round solves, to keep it short.
+func quickCount(k known, method string) int {
+	switch dim := k.problem.Domain.Dim(); {
+	case method == "lattice" && k.hard, method == "elements" && dim == 3:
+		return 1
+	case method == "elements" && dim == 2:
+		return 2
+	}
+	return math.MaxInt
+}
+
 // After success the error is within the tolerance, the estimates are within a factor 3 of the errors unless those are at
 // rounding level, and the bound is above the energy error. Outflows and probes are no further off than their estimates allow.
 func testHonesty(t *testing.T, method string) {
@@ -38,8 +49,10 @@ func testHonesty(t *testing.T, method string) {
 		t.Skip("it is many solves")
 	}
 	for seed := *honestySeed; seed < *honestySeed+*honestyRounds; seed++ {
+		drawn := map[string]int{}
 		for i, k := range knownProblems(seed) {
-			if k.shape && method != "elements" {
+			drawn[k.name]++
+			if k.shape && method != "elements" || *honestyRounds == 1 && drawn[k.name] > quickCount(k, method) {
 				continue
 			}
 			t.Run(fmt.Sprintf("%d.%d %s", seed, i, k.name), func(t *testing.T) {
@@ -48,7 +61,7 @@ func testHonesty(t *testing.T, method string) {
 				if k.gradTol > 0 {
 					options.Settings["grad_tol"] = strconv.FormatFloat(k.gradTol, 'g', -1, 64)
 				}
-				mayFallShort := method == "lattice" && k.hard || method == "elements" && k.curved
+				mayFallShort := method == "lattice" && k.hard
 				if mayFallShort {
 					options.Memory = littleMemory
 				}
@@ -78,16 +91,21 @@ func (v comparison) checkNorms(result *pde.Result) {
 	if found.Excess(core.Accuracy{U: v.tol, Grad: v.gradTol}) > 1 {
 		t.Errorf("the errors %+v are above the tolerance", found)
 	}
+	roundingOfU, roundingOfGradient := 1e-8, 1e-7
+	if result.Solution.Networks[0].Partition != nil { // the stabilisation of cut pieces
+		roundingOfU, roundingOfGradient = 2e-7, 5e-6
+	}
 	near := func(estimate, found, rounding float64) bool {
 		return max(estimate, found) < rounding || estimate < honestFactor*found && found < honestFactor*estimate
 	}
-	if !near(r.Estimate.U, found.U, 1e-8) {
+	// No sample lies in the tiny pieces at a point source, where most of the error is.
+	if !near(r.Estimate.U, found.U, roundingOfU) && (v.problem.Sources == nil || r.Estimate.U < found.U) {
 		t.Errorf("the estimate %.2g is not near the error of u, %.2g", r.Estimate.U, found.U)
 	}
 	if v.infinite != nil {
 		return
 	}
-	if !near(r.Estimate.Grad, found.Grad, 1e-7) && (!v.singular || r.Estimate.Grad < found.Grad) {
+	if !near(r.Estimate.Grad, found.Grad, roundingOfGradient) && (!v.singular || r.Estimate.Grad < found.Grad) {
 		t.Errorf("the estimate %.2g is not near the error of the gradient, %.2g", r.Estimate.Grad, found.Grad)
 	}
 	const truthsOwn, quadrature = 1e-7, 1.01 // a film's truth is no better; in 1D the bound is the error itself
@@ -95,7 +113,7 @@ func (v comparison) checkNorms(result *pde.Result) {
 	case r.Bound == nil || r.Bound.Energy == nil:
 		// A manufactured flux has far finer scales than its u, and on few pieces may leave the bound above the norm.
 		const coarse = 1e-4
-		if !v.hard && !v.curved && (r.Degree == 0 || energy < coarse) {
+		if !v.hard && (r.Degree == 0 || energy < coarse) {
 			t.Error("there is no bound")
 		}
 	case quadrature**r.Bound.Energy < energy && energy > truthsOwn:

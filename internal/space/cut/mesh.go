@@ -62,6 +62,9 @@ func (m *Mesh) listFragments() {
 	for piece, d := range m.divisions {
 		at, whole := on.place(piece), len(d.levels) == 0
 		for _, inner := range d.inner {
+			if whole {
+				inner = vec{}
+			}
 			m.Parts = append(m.Parts, Fragment{Piece: piece, Place: at, Whole: whole, Inner: on.onUnitBox(at, inner)})
 		}
 		if !whole {

@@ -196,13 +196,22 @@ func (pl *planner) events(levels []poly, heights, axis int) (events []poly, comp
 				}
 				crossing, ok := pl.meeting(level, other, axis)
 				if ok {
-					events = append(events, crossing)
+					events = append(events, crossing.orTurn())
 				}
 				complete = complete && ok
 			}
 		}
 	}
 	return events, complete
+}
+
+// orTurn returns the level, or where it turns if it only touches 0. Two levels that touch are then never judged at that point.
+func (p poly) orTurn() poly {
+	margin := sameLevel * p.noise
+	if p.size() > margin && p.reaches(1, -margin) && p.reaches(-1, -margin) && !p.enters() && p.bends() != (vec{}) {
+		return p.slope(largest(p.bends()))
+	}
+	return p
 }
 
 // apart reports whether two levels are seen not to meet, as parallel ones are: a combination of them has no zero.

@@ -38,7 +38,7 @@ func TestTheDefaultRuleAndTheChoiceOfAuto(t *testing.T) {
 		{"ex1", []string{"equation.c=2"}, "elements", false},
 		{"ex1", []string{"solver.method=auto"}, "elements", false},
 		{"ex5", []string{"eps=0.2", "solver.tol=0.05", "probes.A=[0.5,0.5]"}, "lattice", false},
-		{"disc", []string{"solver.tol=0.1"}, "lattice", false},
+		{"disc", []string{"solver.tol=0.1"}, "elements", false},
 	} {
 		result := solveExample(t, pde.Options{}, c.example, c.overrides...)
 		method, gaussians := result.Report.Settings.Value("method"), modelVersion(t, result) == 1

@@ -93,7 +93,7 @@ func (l GridLevel) tails(steps bool) (kinds [2][][]float64) {
 		for k, edges := range l.Grid.Edges {
 			weighed := slices.Clone(tails[k])
 			for i := 0; steps && i < edges.Cells(); i++ {
-				weighed[i] *= edges.Width(i) * edges.Width(i)
+				weighed[i] *= math.Pow(edges.Width(i)*l.Norm, 2)
 			}
 			kinds[n] = append(kinds[n], weighed)
 		}
@@ -200,6 +200,7 @@ func (l GridLevels) shares(kind Singularities) shares {
 		q = shares{min(q.u, most), min(q.energy, most), min(q.gradient, most)}
 	}
 	q.gradient = max(q.gradient, l.tailShare(func(t pieces.Tails) [][]float64 { return t.Plain }))
+	q.u = min(q.u, math.Sqrt(q.gradient)) // u converges no slower than its gradient
 	// A singular point spoils u everywhere, by the square of the error in the energy norm.
 	return shares{within(max(q.u, q.energy)), within(q.energy), within(q.gradient)}
 }

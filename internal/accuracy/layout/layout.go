@@ -67,6 +67,12 @@ func Around(e *equation.Equation, w Wishes) *Layout {
 // clearOfCurve keeps the edges around an inclusion from grazing it.
 const clearOfCurve = 1.3
 
+// GradeTowards cuts an axis at a place, and at distances from it that grow from the least.
+func (l *Layout) GradeTowards(axis int, x, least float64) {
+	l.AddPlanes(axis, x)
+	l.Edges[axis] = approach(slices.Clone(l.Edges[axis]), x, max(least, l.Shortest[axis]))
+}
+
 // AddPlanes cuts an axis at more places at which u may be singular. An edge that lies within rounding of one serves for it.
 func (l *Layout) AddPlanes(axis int, places ...float64) {
 	for _, x := range places {

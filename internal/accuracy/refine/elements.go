@@ -150,6 +150,7 @@ func (s *grids) level(grid pieces.Grid, solution *galerkin.ElementSolution) accu
 	const (
 		precision = 2e-16 // of the values at the nodes, with the offset
 		constant  = 1e-13 // a variation below this share of them is rounding
+		level     = 1e-8  // a smaller gradient says that u is constant on each of some separate bodies
 	)
 	units, volume := s.equation.Units, s.run.Problem.Domain.Volume()
 	size, change := solution.Size, solution.Change
@@ -158,6 +159,8 @@ func (s *grids) level(grid pieces.Grid, solution *galerkin.ElementSolution) accu
 	if size.Value <= constant*magnitude {
 		size, magnitude = galerkin.Norms{Value: 1 / units.U, Gradient: 1 / units.U, Energy: 1}, 0
 		quoted.Range = units.U
+	} else if size.Gradient*math.Pow(volume, 1/float64(s.equation.Dim())) <= level*size.Value {
+		size.Gradient, size.Energy = 1/units.U, 1
 	}
 	quoted.Inflow = accuracy.TotalInflow(quoted.Outflow, s.rules.Steps.AtCorner, math.Pow(size.Energy*units.Energy(), 2)*volume/quoted.Range)
 	floor := precision*magnitude/size.Value + solution.Doubt

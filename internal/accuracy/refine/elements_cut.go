@@ -2,6 +2,7 @@ package refine
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/pde/pde/core"
@@ -42,7 +43,7 @@ func (s cutPieces) start(ctx context.Context) (r accuracy.GridRefinement, err er
 	r.Layout = layout.Around(s.equation, w)
 	for _, source := range p.Sources {
 		for k, x := range source.At {
-			r.Layout.AddPlanes(k, (x-p.Domain.Min[k])/p.Domain.Length(k))
+			r.Layout.GradeTowards(k, (x-p.Domain.Min[k])/p.Domain.Length(k), s.pieceAtSource())
 		}
 	}
 	edges, corners, err := s.elements.Geometry.Resolve(ctx, r.Layout.Edges)
@@ -75,6 +76,16 @@ func (s cutPieces) start(ctx context.Context) (r accuracy.GridRefinement, err er
 		r.HighestDegree, r.Noise = unfitted.HighestDegree[0], 0
 	}
 	return r, nil
+}
+
+// pieceAtSource returns about the width that the tolerance asks of the pieces at a point source. The error of u is that width
+// in 2D and its root in 3D, less what the degree gains. Many sources are left to refinement, which finds those that matter.
+func (s cutPieces) pieceAtSource() float64 {
+	const byDegree, mostSources = 50, 4
+	if p := s.run.Problem; p.Domain.Dim() > 1 && len(p.Sources) <= mostSources {
+		return byDegree * math.Pow(s.run.Tolerance.U, float64(p.Domain.Dim()-1))
+	}
+	return 1
 }
 
 func (s cutPieces) solve(ctx context.Context, grid pieces.Grid) (*galerkin.ElementSolution, error) {

@@ -68,9 +68,9 @@ func (r GridRefinement) Assess(levels GridLevels) GridVerdict {
 
 // worthSharpening reports whether the estimate leans much on a rate that the first levels gave, and another is cheap.
 func (r GridRefinement) worthSharpening(levels GridLevels) bool {
-	const slowShare = 0.6
-	return len(levels) == FewestLevels && levels.shares(r.singularities()).u > slowShare &&
-		r.Next(levels).Nodes() <= r.CheapNodes && r.Bytes(r.Next(levels)) <= r.Memory
+	const slowShare, mostLevels = 0.55, 7
+	return len(levels) <= mostLevels && len(levels) >= FewestLevels && levels.shares(r.singularities()).u > slowShare &&
+		r.Next(levels).Nodes() <= r.CheapNodes && r.cause(levels) == ""
 }
 
 // mayExtrapolate reports whether measuring the finest level's error would cost too much. Extrapolation is fair where the

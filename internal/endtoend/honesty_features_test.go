@@ -80,7 +80,7 @@ func spike(random *rand.Rand, dim int) known {
 // switchingRobin has α = 0 on the left part of its lower face, and 1e10 on the right. u is the imaginary part of √(z − x0).
 func switchingRobin(random *rand.Rand) known {
 	x0 := somewhere(random)
-	g := formula(2, "sqrt(max(hypot(x - $1, y) - (x - $1), 0)/2)", x0)
+	g := formula(2, "sqrt(hypot(x - $1, y))*sin(atan2(y, x - $1)/2)", x0)
 	p := withDirichlet(core.UnitBox(2), core.Constant(1), core.Constant(0), g)
 	p.Boundary[core.YMin] = core.Condition{Kind: core.Robin, Alpha: formula(2, "x > $1 ? 1e10 : 0", x0), Value: core.Constant(0)}
 	return known{name: "switching Robin", hard: true, singular: true, problem: p, truth: func(x []float64) (float64, [core.MaxDim]float64) {

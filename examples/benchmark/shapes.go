@@ -13,14 +13,14 @@ import (
 // shapes are the rows of the table of elements that cut pieces solve.
 func (b bench) shapes() []material {
 	list := []material{
-		{name: "l_shape", flags: "--tol 1e-5"},
+		{name: "l_shape", flags: "--tol 1e-5", outflow: exactly("all", 2)},
 		{name: "motz", flags: "--tol 1e-5", outflow: knownOutflow{"held", 340.31705, 340.31715}},
 		{name: "wire", flags: "--tol 1e-5", outflow: exactly("xmax", 20*math.Pi)},
 		{name: "well", flags: "--tol 1e-5", outflow: wellOutflow},
 		{name: "ring", flags: "--tol 1e-6", outflow: exactly("inner", 4*math.Pi)},
 	}
 	for _, k := range []float64{1e-3, 100, 1e6} {
-		list = append(list, material{name: "disc", flags: fmt.Sprintf("--set k=%g --tol 1e-6", k), lattice: k == 100})
+		list = append(list, material{name: "disc", flags: fmt.Sprintf("--set k=%g --tol 1e-6", k), outflow: knownOutflow{face: "xmin"}, lattice: k == 100})
 	}
 	for _, w := range []float64{0.1, 2e-3, 1e-5} {
 		list = append(list, material{name: "barrier", flags: fmt.Sprintf("--set w=%g --tol 1e-5", w), outflow: exactly("xmin", 0.8)})
@@ -31,7 +31,7 @@ func (b bench) shapes() []material {
 		material{name: "flower", flags: "--tol 4e-5 --threads 1", outflow: petals},
 		material{name: "iron_bar", flags: "--tol 1e-4", outflow: knownOutflow{"ymin", 0.53998, 0.54}},
 		material{name: "shell", flags: "--tol 1e-4", outflow: exactly("skin", 4*math.Pi/(1/0.4-1/0.95+0.5/(0.95*0.95)))},
-		material{name: "ball", flags: "--tol 1e-4"},
+		material{name: "ball", flags: "--tol 1e-4", outflow: knownOutflow{face: "xmin"}},
 		material{name: "100 discs of contrast 100", flags: "--tol 1e-4", outflow: knownOutflow{face: "xmax"}, file: b.randomDiscs})
 }
 

@@ -116,7 +116,7 @@ func (v comparison) errors(s *core.Solution) (errors core.Accuracy, energy float
 	centred := slices.Clone(want[0])
 	floats.AddConst(-centred[0], centred)
 	floats.AddConst(-stat.Mean(centred, weights), centred)
-	var miss, size [3]float64 // of u, its gradient and the energy
+	var miss, size [3]float64  // of u, its gradient and the energy
 	if v.shape && v.singular { // one sample that happens to lie by a corner would outweigh all others
 		weights[floats.MaxIdx(number.Map(floats.SubTo(make([]float64, len(a)), got[1], want[1]), math.Abs))] = 0
 	}

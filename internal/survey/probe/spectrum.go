@@ -18,7 +18,21 @@ type Spectrum struct {
 }
 
 // cosines keeps the transform for each length of line.
-type cosines map[int]*fourier.QuarterWaveFFT
+type cosines map[int]*cosineTransform
+
+// cosineTransform keeps its last result, since the lines across layers are all the same.
+type cosineTransform struct {
+	fft           *fourier.QuarterWaveFFT
+	values, modes []float64
+}
+
+// of returns 4 Σ v_i cos(πm(i + ½)/n) for each m. The values must not change afterwards.
+func (t *cosineTransform) of(values []float64) []float64 {
+	if !slices.Equal(values, t.values) {
+		t.values, t.modes = values, t.fft.CosSequence(t.modes, values)
+	}
+	return t.modes
+}
 
 // add takes in a line, whose coordinates are rounded to grain times its length. It leaves the line as it is.
 func (s *Spectrum) add(l line, transforms cosines, grain, weight float64) {
@@ -34,10 +48,10 @@ func (s *Spectrum) add(l line, transforms cosines, grain, weight float64) {
 	slope := floats.Distance(l.values[1:], l.values[:n-1], 1)
 	s.noise += weight * (0x1p-104*meanSquare + slope*slope*grain*grain)
 	if transforms[n] == nil {
-		transforms[n] = fourier.NewQuarterWaveFFT(n)
+		transforms[n] = &cosineTransform{fft: fourier.NewQuarterWaveFFT(n)}
 	}
 	s.power = append(s.power, make([]float64, max(0, n-len(s.power)))...)
-	for m, c := range transforms[n].CosSequence(nil, l.values) { // 4 Σ v_i cos(πm(i + ½)/n)
+	for m, c := range transforms[n].of(l.values) {
 		s.power[m] += weight * c * c / (8 * size * size)
 	}
 }

@@ -108,7 +108,7 @@ func (r GridRefinement) cause(levels GridLevels) string {
 	const mostLevels = 24
 	last, next := levels.at(-1), r.Next(levels)
 	if r.Steps.Any && r.Target.Grad > 0 && len(levels) >= FewestLevels {
-		return "the Dirichlet data jump, so the gradient has no finite norm; leave out --grad-tol"
+		return "the gradient has no finite norm at a point source or a jump of the Dirichlet data; leave out --grad-tol"
 	}
 	if r.Bytes(next) > r.Memory {
 		return fmt.Sprintf("%s pieces of degree %d, the next grid, would need %.3g GB of memory, and %.3g GB is available; loosen the tolerance or use a larger machine",

@@ -16,6 +16,8 @@ import (
 // mean {q} of the sides' fluxes n·a∇u, its terms are
 //
 //	∫ β[u][v] − {q(u)}[v] − {q(v)}[u]   where u is tied (Nitsche), and   ∫ αuv − hv   elsewhere.
+//
+// A stiff Robin condition is tied too: see [facet.yield].
 type facet struct {
 	cut.Surface
 	points  core.Points // in the user's coordinates
@@ -25,6 +27,7 @@ type facet struct {
 	boundary []int // by point, an index into the problem's boundaries; nil on an interface
 	// By point: the measure where u is tied; g; and α and h times the measure. Each is nil if it is 0 throughout.
 	tied, g, alpha, h []float64
+	slack             []float64 // likewise 1/α, where a Robin condition is tied to g = h/α
 	// held says that it is a full side of a whole piece with one Dirichlet condition, which fixes the nodes and needs no term.
 	held bool
 }
@@ -75,8 +78,12 @@ func (f *form) setConditions(t *facet) (err error) {
 				return err
 			}
 		}
+		stiff := f.stiffAlpha(t.Fragment)
 		for i, q := range own {
-			if c.Kind != core.Dirichlet {
+			if alpha[i] > stiff {
+				t.set(&t.slack, q, 1/alpha[i])
+				values[i] /= alpha[i]
+			} else if c.Kind != core.Dirichlet {
 				t.set(&t.alpha, q, t.Weights[q]*alpha[i])
 				t.set(&t.h, q, t.Weights[q]*(values[i]-alpha[i]*f.Units.Offset)/f.Units.U)
 				continue
@@ -88,6 +95,25 @@ func (f *form) setConditions(t *facet) (err error) {
 		}
 	}
 	return nil
+}
+
+// stiffAlpha returns the α beyond which a fragment's Robin condition is tied. As a plain term on a curve it would lock the
+// polynomial, and its rounding would swamp the energy of those that all but vanish on the fragment.
+func (f *form) stiffAlpha(fragment int) float64 {
+	const biot = 1e4 // αh/a, at which that rounding reaches voidShare
+	if f.mesh.Parts[fragment].Whole {
+		return math.Inf(1)
+	}
+	w := f.cutWeights[fragment]
+	return biot * floats.Sum(w.of[ofDiffusion]) / floats.Sum(w.of[ofOne]) / slices.Max(w.width[:f.Dim()])
+}
+
+// yield turns Nitsche's terms into those of a Robin condition where there is slack (Juntunen and Stenberg, 2009). They are
+// weighed by α/(α + β), and the jump that meets q(v) is u − g + q(u)/α. The form stays positive with the same β.
+func (t *facet) yield() {
+	for q, slack := range t.slack {
+		t.tied[q] /= 1 + t.penalty*slack
+	}
 }
 
 func (t *facet) set(byPoint *[]float64, q int, value float64) {
@@ -207,6 +233,7 @@ func (f *form) setPenalties(s *scratch, facets []*facet) {
 		for i, side := range t.sides {
 			t.sides[i].share = 1 / (bounds[side.fragment] * sum)
 		}
+		t.yield()
 	}
 }
 

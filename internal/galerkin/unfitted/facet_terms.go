@@ -37,8 +37,8 @@ func (f *form) flows(s *scratch, t *facet, rows facetRows, u []float64, loaded b
 		if loaded {
 			g, h = at(t.g, q), at(t.h, q)
 		}
-		jumps[q] = at(t.tied, q) * (jump - g)
-		leaving[q] = t.penalty*jumps[q] - at(t.tied, q)*flux + at(t.alpha, q)*jump - h
+		jumps[q] = at(t.tied, q) * (jump - g + at(t.slack, q)*flux)
+		leaving[q] = at(t.tied, q)*(t.penalty*(jump-g)-flux) + at(t.alpha, q)*jump - h
 	}
 	return leaving, jumps
 }
@@ -63,7 +63,7 @@ func (f *form) addFacetForces(s *scratch, t *facet, u, forces []float64, loaded 
 }
 
 // addFacetMatrix adds them to the matrix of a piece, whose first fragment is given. It is M + Mᵀ, where M holds half of the
-// terms in [u][v] and all of −{q(u)}[v].
+// terms in [u][v] and in q(u)q(v), and all of −{q(u)}[v].
 func (f *form) addFacetMatrix(s *scratch, t *facet, first int, half []float64, stride int) {
 	size, points, rows := f.whole.size, len(t.Weights), f.rowsOf(s, t, t.tied != nil)
 	trial := s.room(4, points*size)
@@ -82,5 +82,11 @@ func (f *form) addFacetMatrix(s *scratch, t *facet, first int, half []float64, s
 			corner := (to.fragment-first)*size*stride + (from.fragment-first)*size
 			simd.Gemm(size, size, points, rows[i].values, 1, size, trial, size, half[corner:], stride, true)
 		}
+	}
+	if t.slack != nil {
+		for q, slack := range t.slack {
+			floats.ScaleTo(trial[q*size:][:size], -t.tied[q]*slack/2, rows[0].fluxes[q*size:][:size])
+		}
+		simd.Gemm(size, size, points, rows[0].fluxes, 1, size, trial, size, half[(t.Fragment-first)*size*(stride+1):], stride, true)
 	}
 }

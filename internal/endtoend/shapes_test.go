@@ -1,0 +1,23 @@
+package endtoend_test
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/pde/pde"
+)
+
+func TestRobinConditionOnACurveTakesAnyAlpha(t *testing.T) {
+	const tol = 1e-6
+	for _, alpha := range []float64{1e5, 1e12, 1e20} {
+		resistance := fmt.Sprintf("(log(3) + 0.04/(%g*0.09))", alpha)
+		r := byElements(t, pde.Options{Settings: keys{"tol": fmt.Sprint(tol)}}, "pipe",
+			fmt.Sprintf("boundary.skin.robin.alpha=%g", alpha), fmt.Sprintf("boundary.skin.robin.value=%g", 10*alpha),
+			"exact.u=80 - 70*log(hypot(x, y)/0.03)/"+resistance).Report
+		want := 2 * math.Pi * 70 / (math.Log(3)/0.04 + 1/(alpha*0.09))
+		if !r.Converged || !(r.Error.U <= tol) || !(math.Abs(r.Outflow["skin"]-want) <= tol*want) {
+			t.Errorf("at α = %g the errors are %+v, and the outflow is %v for %v; %s", alpha, r.Error, r.Outflow["skin"], want, r.Shortfall)
+		}
+	}
+}

@@ -21,3 +21,14 @@ func TestRobinConditionOnACurveTakesAnyAlpha(t *testing.T) {
 		}
 	}
 }
+
+func TestDirichletDataMayJumpWithinACurvedPart(t *testing.T) {
+	const tol = 1e-3
+	r := byElements(t, pde.Options{Settings: keys{"tol": fmt.Sprint(tol)}}, "pipe",
+		"domain.inside=hypot(x, y) < 0.09", "boundary.bore.where=x < 0", "boundary.skin.where=x >= 0",
+		"boundary.bore.dirichlet=y > 0.3*x", "boundary.skin.dirichlet=y > 0.3*x",
+		"exact.u=0.5 + atan2(0.18*(y - 0.3*x)/sqrt(1.09), 0.09^2 - x^2 - y^2)/pi").Report
+	if !r.Converged || !(r.Error.U <= tol) || r.Bound != nil && r.Bound.Energy != nil {
+		t.Errorf("the errors are %+v, and the bound of an infinite energy is %+v; %s", r.Error, r.Bound, r.Shortfall)
+	}
+}

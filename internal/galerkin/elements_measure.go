@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/galerkin/equation"
 	"github.com/pde/pde/internal/linalg"
 	"github.com/pde/pde/internal/space"
 	"github.com/pde/pde/internal/space/pieces"
@@ -29,8 +30,8 @@ type ElementSolution struct {
 
 	Least, Greatest float64 // about the range of the scaled u
 	Iterations      int
-	Infinite        []bool // the outflows that the solve has shown to be so; it may be nil
-	FloatingBodies  int    // of a shape
+	Steps           equation.Steps // those that only the solve has shown; AtCorner may be nil
+	FloatingBodies  int            // of a shape
 }
 
 // Solution measures u, corrected by x. The form cannot be solved again.

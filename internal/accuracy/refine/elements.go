@@ -131,14 +131,15 @@ func (s *grids) solve(ctx context.Context, grid pieces.Grid) (iterations int, er
 			s.absent[i], solution.Outflow[i] = true, 0
 		}
 	}
-	s.addInfinite(solution.Infinite)
+	s.addSteps(solution.Steps)
 	s.levels, s.networks = append(s.levels, s.level(grid, solution)), append(s.networks, &solution.U)
 	clear(s.networks[:max(0, len(s.networks)-2)])
 	return solution.Iterations, nil
 }
 
-func (s *grids) addInfinite(outflows []bool) {
-	for i, infinite := range outflows {
+func (s *grids) addSteps(found equation.Steps) {
+	s.rules.Steps.Any = s.rules.Steps.Any || found.Any
+	for i, infinite := range found.AtCorner {
 		if infinite {
 			s.rules.Steps.Any, s.rules.Steps.AtCorner[i] = true, true
 		}

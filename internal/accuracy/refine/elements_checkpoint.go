@@ -7,6 +7,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/accuracy"
+	"github.com/pde/pde/internal/galerkin/equation"
 	"github.com/pde/pde/internal/space/polynomial"
 	"github.com/pde/pde/internal/support/number"
 )
@@ -38,10 +39,11 @@ func (s *grids) Save(state core.State) error {
 		state[boundariesKey] = append(state[boundariesKey], flag(absent), flag(s.rules.Steps.AtCorner[i]))
 	}
 	state[bodiesKey] = []float64{float64(s.floatingBodies)}
+	state[stepsKey] = []float64{flag(s.rules.Steps.Any)}
 	return nil
 }
 
-const boundariesKey, bodiesKey = "grid.boundaries", "grid.bodies"
+const boundariesKey, bodiesKey, stepsKey = "grid.boundaries", "grid.bodies", "grid.steps"
 
 func flag(set bool) float64 {
 	if set {
@@ -57,7 +59,7 @@ func (s *grids) restoreFindings(state core.State) {
 		for pair := range slices.Chunk(flags, 2) {
 			s.absent, infinite = append(s.absent, pair[0] != 0), append(infinite, pair[1] != 0)
 		}
-		s.addInfinite(infinite)
+		s.addSteps(equation.Steps{AtCorner: infinite, Any: slices.Contains(state[stepsKey], 1)})
 		s.floatingBodies = max(0, int(state[bodiesKey][0]))
 	}
 }

@@ -2,7 +2,6 @@ package unfitted
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -88,66 +87,4 @@ func (s *system) drain(left float64, outflows []float64) {
 	if total := floats.Sum(shares); total > 0 {
 		floats.AddScaled(outflows, left/total, shares)
 	}
-}
-
-// heldPoint is a point at which Dirichlet data are imposed.
-type heldPoint struct {
-	boundary  int
-	x, normal []float64
-	g         float64
-}
-
-// infiniteOutflows finds the boundaries whose Dirichlet data differ where they meet. The grid is graded towards such a place, so
-// it shows as two different values on one tiny fragment, or on two in contact.
-func (f *form) infiniteOutflows() ([]bool, error) {
-	const tiny, facing, leastGap = 1e-4, -0.9, 1e-3
-	infinite, held := make([]bool, len(f.boundaries)), map[int32][]heldPoint{}
-	f.eachFacet(func(t *facet) {
-		width, narrow := f.widths(t.Fragment), 0
-		for k := range f.Dim() {
-			if width[k] < tiny*f.Domain.Length(k) {
-				narrow++
-			}
-		}
-		for q, index := range t.boundary {
-			known := slices.ContainsFunc(held[int32(t.Fragment)], func(p heldPoint) bool { return p.boundary == index })
-			if narrow >= 2 && !known && f.boundaries[index].Kind == core.Dirichlet {
-				held[int32(t.Fragment)] = append(held[int32(t.Fragment)], heldPoint{index, t.points.Point(q), t.Normals.Point(q), at(t.g, q)})
-			}
-		}
-	})
-	var err error
-	compare := func(some, others []heldPoint) {
-		for _, a := range some {
-			for _, b := range others {
-				if a.boundary == b.boundary || floats.Dot(a.normal, b.normal) < facing || math.Abs(a.g-b.g) < leastGap || err != nil {
-					continue
-				}
-				var differ bool
-				if differ, err = f.differAt(a, b); differ {
-					infinite[a.boundary], infinite[b.boundary] = true, true
-				}
-			}
-		}
-	}
-	for _, points := range held {
-		compare(points, points)
-	}
-	for _, c := range f.mesh.Contacts {
-		compare(held[c.Lower], held[c.Upper])
-	}
-	return infinite, err
-}
-
-// differAt reports whether the gap between two points' data remains when both are read at one of them.
-func (f *form) differAt(a, b heldPoint) (bool, error) {
-	point, normal := core.NewPoints(f.Dim(), 1), core.NewPoints(f.Dim(), 1)
-	for k := range point {
-		point[k][0], normal[k][0] = a.x[k], b.normal[k]
-	}
-	g, err := core.SampleBoundary(f.boundaries[b.boundary].Value, point, normal)
-	if err != nil {
-		return false, err
-	}
-	return math.Abs((g[0]-f.Units.Offset)/f.Units.U-b.g) < math.Abs(a.g-b.g)/4, nil
 }

@@ -199,7 +199,7 @@ func (s *system) solution(earlier []float64, iterations int) (*galerkin.ElementS
 	solution := &galerkin.ElementSolution{
 		U: network(s.grid, s.mesh, u), Outflow: outflow, Doubt: s.mesh.Doubt, Iterations: iterations, FloatingBodies: len(s.floating.anchors),
 	}
-	if solution.Infinite, err = s.infiniteOutflows(); err != nil {
+	if solution.Steps, err = s.dirichletSteps(); err != nil {
 		return nil, err
 	}
 	return solution, s.measure(s.ctx, u, earlier, solution)

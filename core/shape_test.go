@@ -156,6 +156,8 @@ func TestBadShapesAreRefused(t *testing.T) {
 		"equation.a: is 0":             func(p *core.Problem) { p.Equation["a"][0] = core.Constant(0) },
 		"probes.p: x = 0.6, y = 0 is":  func(p *core.Problem) { p.Probes = []core.Probe{{"p", []float64{0.6, 0}}} },
 		"sources.s: x = 0.6, y = 0 is": func(p *core.Problem) { p.Sources = []core.Source{{"s", []float64{0.6, 0}, 1}} },
+		"a set of no thickness":        func(p *core.Problem) { p.Inside = planar(t, "x < 0 or y != 0") },
+		"and not a condition":          func(p *core.Problem) { p.Inside = planar(t, "0.5 - hypot(x, y)") },
 		"sources.s.rate":               func(p *core.Problem) { p.Sources = []core.Source{{"s", []float64{0, 0}, math.NaN()}} },
 		"must not be negative":         func(p *core.Problem) { p.Axisymmetric = true },
 		"a name of your own":           func(p *core.Problem) { p.Parts = []core.Part{{"xmin", core.Constant(1), grounded}} },

@@ -16,7 +16,21 @@ const insideKey = "domain.inside"
 
 // validateShape checks the form of what a problem has beyond a box with a condition on each face.
 func (p *Problem) validateShape() error {
-	return cmp.Or(p.validateAxis(), p.validateParts(), p.validateSources())
+	return cmp.Or(p.validateInside(), p.validateAxis(), p.validateParts(), p.validateSources())
+}
+
+// validateInside refuses a formula whose boundary has no area on one side, which a solve would overlook.
+func (p *Problem) validateInside() error {
+	if p.Inside == nil {
+		return nil
+	}
+	switch f := FormulaOf(p.Inside); {
+	case f.Varies() != 0 && !f.Sampled():
+		return Invalid(insideKey, "is a number that varies, and not a condition; compare it, as in `1 - hypot(x, y) > 0`")
+	case f.EquatesVarying():
+		return Invalid(insideKey, "uses == or != on what varies continuously, and so marks a set of no thickness; give a slit or a sheet a width, as in `abs(y) > 1e-6`")
+	}
+	return nil
 }
 
 func (p *Problem) validateAxis() error {

@@ -83,6 +83,14 @@ func (f *Formula) ReadsData() bool {
 	return slices.ContainsFunc(f.nodes, func(n node) bool { return n.data != nil })
 }
 
+// EquatesVarying reports whether the formula applies == or != to something that is known to change other than by steps.
+func (f *Formula) EquatesVarying() bool {
+	varies := func(id ID) bool { return f.nodes[id].varies != 0 && !f.Part(id).Sampled() }
+	return slices.ContainsFunc(f.nodes, func(n node) bool {
+		return (n.op == operations["=="] || n.op == operations["!="]) && slices.ContainsFunc(n.operands(), varies)
+	})
+}
+
 // Part returns the formula of one node.
 func (f *Formula) Part(root ID) *Formula {
 	needed := make([]bool, root+1)

@@ -30,6 +30,12 @@ func (p *Problem) ValidateProbes() error {
 		if err := p.Domain.checkPoint("probes."+probe.Name, probe.At); err != nil {
 			return err
 		}
+		for _, source := range p.Sources {
+			if p.SingularAt(source) && slices.Equal(source.At, probe.At) {
+				return Invalid("probes."+probe.Name, "lies on the source %s at %s, where u is infinite; move it away by the radius of the real source",
+					source.Name, FormatPoint(probe.At))
+			}
+		}
 	}
 	return nil
 }

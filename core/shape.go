@@ -130,3 +130,8 @@ func withNormalOf(face Face, f Field) Field {
 	}
 	return f
 }
+
+// SingularAt reports whether u and its energy are infinite at a source. In 1D they are so only on the axis.
+func (p *Problem) SingularAt(source Source) bool {
+	return source.Rate != 0 && (p.Domain.Dim() > 1 || p.Axisymmetric && len(source.At) == 1 && source.At[0] == 0)
+}

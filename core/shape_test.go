@@ -158,6 +158,7 @@ func TestBadShapesAreRefused(t *testing.T) {
 		"sources.s: x = 0.6, y = 0 is": func(p *core.Problem) { p.Sources = []core.Source{{"s", []float64{0.6, 0}, 1}} },
 		"a set of no thickness":        func(p *core.Problem) { p.Inside = planar(t, "x < 0 or y != 0") },
 		"and not a condition":          func(p *core.Problem) { p.Inside = planar(t, "0.5 - hypot(x, y)") },
+		"lies on the source s":         func(p *core.Problem) { p.Sources = []core.Source{{"s", []float64{0.3, 0.4}, 1}} },
 		"sources.s.rate":               func(p *core.Problem) { p.Sources = []core.Source{{"s", []float64{0, 0}, math.NaN()}} },
 		"must not be negative":         func(p *core.Problem) { p.Axisymmetric = true },
 		"a name of your own":           func(p *core.Problem) { p.Parts = []core.Part{{"xmin", core.Constant(1), grounded}} },

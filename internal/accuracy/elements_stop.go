@@ -25,6 +25,7 @@ type GridRefinement struct {
 	Limits
 
 	Corners bool // the data have some, at which u may be singular
+	Sources bool // there are point sources of infinite energy, which count among the Steps
 	Curved  bool // the coefficient jumps across curves that the space does not follow
 }
 
@@ -108,7 +109,11 @@ func (r GridRefinement) cause(levels GridLevels) string {
 	const mostLevels = 24
 	last, next := levels.at(-1), r.Next(levels)
 	if r.Steps.Any && r.Target.Grad > 0 && len(levels) >= FewestLevels {
-		return "the gradient has no finite norm at a point source or a jump of the Dirichlet data; leave out --grad-tol"
+		cause := "the Dirichlet data jump"
+		if r.Sources {
+			cause = "there is a point source"
+		}
+		return cause + ", so the gradient has no finite norm; leave out --grad-tol"
 	}
 	if r.Bytes(next) > r.Memory {
 		return fmt.Sprintf("%s pieces of degree %d, the next grid, would need %.3g GB of memory, and %.3g GB is available; loosen the tolerance or use a larger machine",

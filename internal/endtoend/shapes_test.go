@@ -3,6 +3,7 @@ package endtoend_test
 import (
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/pde/pde"
@@ -30,5 +31,12 @@ func TestDirichletDataMayJumpWithinACurvedPart(t *testing.T) {
 		"exact.u=0.5 + atan2(0.18*(y - 0.3*x)/sqrt(1.09), 0.09^2 - x^2 - y^2)/pi").Report
 	if !r.Converged || !(r.Error.U <= tol) || r.Bound != nil && r.Bound.Energy != nil {
 		t.Errorf("the errors are %+v, and the bound of an infinite energy is %+v; %s", r.Error, r.Bound, r.Shortfall)
+	}
+}
+
+func TestAPointSourceIsNamedWhereItSpoilsTheGradient(t *testing.T) {
+	r := byElements(t, pde.Options{Settings: keys{"grad_tol": "1e-3"}}, "well").Report
+	if r.Converged || !strings.Contains(r.Shortfall, "point source") {
+		t.Errorf("the shortfall is %q", r.Shortfall)
 	}
 }

@@ -69,7 +69,8 @@ func (s cutPieces) start(ctx context.Context) (r accuracy.GridRefinement, err er
 		return r, err
 	}
 	r.Steps.AtCorner = append(r.Steps.AtCorner, make([]bool, len(p.Boundaries())-len(r.Steps.AtCorner))...)
-	r.Steps.Any = r.Steps.Any || len(p.Sources) > 0 && p.Domain.Dim() > 1 // a point source has infinite energy too
+	r.Sources = slices.ContainsFunc(p.Sources, p.SingularAt)
+	r.Steps.Any = r.Steps.Any || r.Sources
 	r.Bytes, r.Corners = s.elements.Bytes, crossed > 1 || crossed == 1 && len(p.Parts) > 0
 	r.Limits = accuracy.Limits{HighestDegree: unfitted.HighestDegree[p.Domain.Dim()-1], CheapNodes: s.elements.CheapNodes(), Noise: unfitted.Noise}
 	if !s.elements.Geometry.Curved() {

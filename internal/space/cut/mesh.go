@@ -138,8 +138,9 @@ func (m *Mesh) addSeams(s *seams, piece int) {
 		overlaps := []overlap{{own: own.patterns[0].fragment, other: other.patterns[0].fragment}}
 		touching := overlaps
 		if len(own.levels)+len(other.levels) > 0 {
-			overlaps = joint{side, own, other}.overlaps(m.grid.dim)
-			touching = contacts(overlaps)
+			j := joint{side, own, other}
+			overlaps = j.overlaps(m.grid.dim)
+			touching = j.contacts(overlaps)
 		}
 		for _, o := range touching {
 			if o.own != void && o.other != void {

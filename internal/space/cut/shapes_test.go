@@ -177,3 +177,22 @@ func TestSolidBodiesAreMeasured(t *testing.T) {
 		near(t, "the defect of the divergence theorem", divergenceDefect(m, 3), 0, 1e-3)
 	}
 }
+
+// Rounding opens a window at the point, which is a fair share of a short piece's side.
+func TestWedgesThatMeetAtAPointHaveNoContact(t *testing.T) {
+	m, _ := shape{dim: 2, cells: 3, inside: "abs(y - 0.01) < 0.7*abs(x - 0.03)"}.mesh(t)
+	const x, y = 0.515, 0.505 // the point, on the unit box
+	for _, short := range []float64{1e-4, 1e-5, 1e-6, 1e-8} {
+		for roundings := -8.0; roundings <= 8; roundings++ {
+			off := roundings * 0x1p-53
+			fine, err := m.geometry.Cut(t.Context(), space.Subdivisions{{0, x - short, x + off, 1}, {0, y - 40*short, y - off, y + 100*short, 1}})
+			if err != nil {
+				t.Fatal(err)
+			}
+			isLeft := func(fragment int32) bool { return fine.Parts[fragment].Inner[0] < x }
+			if slices.ContainsFunc(fine.Contacts, func(c Contact) bool { return isLeft(c.Lower) != isLeft(c.Upper) }) {
+				t.Errorf("pieces of %g, with an edge %g from the point, join the wedges", short, off)
+			}
+		}
+	}
+}

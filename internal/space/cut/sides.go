@@ -72,15 +72,25 @@ func (j joint) overlaps(dim int) (list []overlap) {
 	return slices.DeleteFunc(list, func(o overlap) bool { return o.area < negligibleArea })
 }
 
+// smallWindow is the share of a side that a grazing level may open, which is about the root of its noise.
+const smallWindow = 1e-6
+
 // contacts returns those among some overlaps. One that may be owed to rounding is dropped if either of its fragments has
-// another, as it would tie together the two sides of an interface.
-func contacts(overlaps []overlap) (kept []overlap) {
-	const small = 1e-6 // a grazing level opens a window as wide as the root of its noise
+// another, as it would tie together the two sides of an interface. So it is between two fragments that are far thicker than it,
+// which only meet at a point. A sliver keeps it, since nothing else may hold that.
+func (j joint) contacts(overlaps []overlap) (kept []overlap) {
 	for _, o := range overlaps {
 		rival := slices.ContainsFunc(kept, func(k overlap) bool { return k.own == o.own || k.other == o.other })
-		if o.own != void && o.other != void && (!rival || o.sure && o.area > small) {
+		atPoint := !o.sure && o.area <= smallWindow && j.own.isThick(o.own) && j.other.isThick(o.other)
+		if o.own != void && o.other != void && !atPoint && (!rival || o.sure && o.area > smallWindow) {
 			kept = append(kept, o)
 		}
 	}
 	return kept
+}
+
+// isThick reports whether a fragment reaches far deeper than a small window is wide.
+func (d *division) isThick(fragment int) bool {
+	const far = 100
+	return len(d.levels) == 0 || slices.ContainsFunc(d.patterns, func(p pattern) bool { return p.fragment == fragment && p.depth > far*smallWindow })
 }

@@ -40,3 +40,10 @@ func TestAPointSourceIsNamedWhereItSpoilsTheGradient(t *testing.T) {
 		t.Errorf("the shortfall is %q", r.Shortfall)
 	}
 }
+
+func TestAThinWallIsNamedWhereItSpoilsTheSolve(t *testing.T) {
+	r := byElements(t, pde.Options{}, "l_shape", "domain.inside=0.8 < hypot(x, y) < 0.80001", "equation.f=1", "boundary.all.dirichlet=0").Report
+	if r.Converged || !strings.Contains(r.Shortfall, "wall too thin") {
+		t.Errorf("the shortfall is %q", r.Shortfall)
+	}
+}

@@ -9,8 +9,11 @@ import (
 	"github.com/pde/pde/core"
 )
 
+// mildContrast strains no solve, so a shape's failure has another cause.
+const mildContrast = 1e3
+
 // Stiffest names the part of the data that strains double precision most, and says what to do about it: the contrast of a,
-// its anisotropy, or a Robin α that dwarfs a.
+// its anisotropy, a Robin α that dwarfs a, or else the shape.
 func (e *Equation) Stiffest() string {
 	rules := e.dataRules(1)
 	a, err := SampleTensor(e.A, core.Grid(e.Domain.FromUnit(rules.Grid())), core.SampleGrid)
@@ -20,6 +23,9 @@ func (e *Equation) Stiffest() string {
 	}
 	for k := range e.Dim() {
 		worst = max(worst, floats.Max(a.Entry[k][k])/floats.Min(a.Entry[k][k]))
+	}
+	if e.Problem.Inside != nil && worst < mildContrast {
+		worst, advice = mildContrast, "the shape may have a wall too thin for u to bend across it; thicken that, or shrink the box around it"
 	}
 	if anisotropy := a.obliqueAnisotropy(); anisotropy > worst {
 		worst, advice = anisotropy, "lower the anisotropy of a, or turn the axes along it"

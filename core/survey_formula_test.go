@@ -93,6 +93,9 @@ func distanceFrom(centre []float64, first int) string {
 }
 
 func TestSurveyFindsTinyFeaturesAnywhere(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second or more")
+	}
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, c := range []struct {
 		key, text string // of the distance r over the radius
@@ -156,6 +159,9 @@ func TestSurveyTakesNoWaveOrWidePeakForAFeature(t *testing.T) {
 }
 
 func TestSurveyGivesUpOnACrowdOfPlanes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second or more")
+	}
 	if s := mustSurveyText(t, 1, "a", "sin(2*pi*x/5e-5) > 0 ? 1 : 10"); len(s.Jumps[0]) != 39999 || len(s.Unsearched) > 0 {
 		t.Errorf("regular layers have %d planes, with %v unsearched", len(s.Jumps[0]), s.Unsearched)
 	}

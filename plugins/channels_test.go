@@ -65,6 +65,9 @@ func TestChannelsHaveTheirWidthAndAmplitude(t *testing.T) {
 }
 
 func TestChannelsAreOneFunctionForASeed(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second or more")
+	}
 	usePython(t)
 	seeded := func(seed float64) core.Field {
 		return configure(t, "channels", core.UnitBox(2), values{"seed": numbers(seed), "amplitude": numbers(0.01)})[0]

@@ -54,6 +54,9 @@ func TestElementsSolveEveryKindOfEquation(t *testing.T) {
 }
 
 func TestElementsStartFromPiecesAndFromGaussians(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second or more")
+	}
 	const tol = 1e-6
 	for _, method := range []string{"elements", "lattice"} {
 		start := reopened(t, solveExample(t, pde.Options{}, "tensor", "solver.method="+method))

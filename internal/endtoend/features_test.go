@@ -54,6 +54,9 @@ func TestAFeatureThatIsLeftOutIsNamed(t *testing.T) {
 }
 
 func TestTheLatticeResolvesWhatItCan(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second or more")
+	}
 	const tolerance = 1e-2
 	for _, c := range [][2]string{
 		{"abs(x - 0.3137) < 1e-9 ? 1e-8 : 1", "1"},

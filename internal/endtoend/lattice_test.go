@@ -148,6 +148,9 @@ func TestALatticeSolveStopsCleanlyAtAnyPoint(t *testing.T) {
 }
 
 func TestAnIslandTooStiffForDoublePrecisionIsNoSuccess(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second or more")
+	}
 	for _, k := range []string{"1e8", "1e12", "1e13", "1e16"} {
 		r := solveExample(t, pde.Options{}, "ex1", "equation.a=x > 0.3 and x < 0.62 ? "+k+" : 1", "equation.f=0", "boundary.all.dirichlet=x",
 			"exact.u=(min(x, 0.3) + max(x - 0.62, 0))/0.68", "solver.tol=1e-2").Report

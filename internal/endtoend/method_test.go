@@ -24,6 +24,9 @@ func modelVersion(t *testing.T, result *pde.Result) int {
 }
 
 func TestTheDefaultRuleAndTheChoiceOfAuto(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second or more")
+	}
 	const jump = "equation.a=x < 0.4 ? 1 : 5"
 	for _, c := range []struct {
 		example   string

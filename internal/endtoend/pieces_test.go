@@ -149,6 +149,9 @@ func TestBudgetWithLittleMemoryLeavesALatticeOrThePieces(t *testing.T) {
 }
 
 func TestTrainingStartsFromPieces(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second or more")
+	}
 	problem, _ := onPieces(t, make([][]float64, 1), "1", "25*sin(5*x)", "sin(5*x)")
 	dir := t.TempDir()
 	mustSucceed(t, mustSolve(t, problem, pde.Options{Settings: keys{"method": "elements", "tol": "1e-8"}}).Save(dir))

@@ -48,6 +48,9 @@ func solveDisc(t *testing.T, options pde.Options, overrides ...string) (*pde.Res
 }
 
 func TestTrainingOnShapes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second or more")
+	}
 	lsq := map[string]string{"method": "lsq", "rbfs": "120", "flux_rbfs": "120"}
 	adam := map[string]string{"method": "adam", "rbfs": "80", "flux_rbfs": "80", "epochs": "60", "batch": "512"}
 	ritz := map[string]string{"method": "adam", "formulation": "ritz", "rbfs": "80", "epochs": "20", "batch": "512"}

@@ -10,6 +10,9 @@ import (
 )
 
 func TestRobinConditionOnACurveTakesAnyAlpha(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second or more")
+	}
 	const tol = 1e-6
 	for _, alpha := range []float64{1e5, 1e12, 1e20} {
 		resistance := fmt.Sprintf("(log(3) + 0.04/(%g*0.09))", alpha)
@@ -42,8 +45,23 @@ func TestAPointSourceIsNamedWhereItSpoilsTheGradient(t *testing.T) {
 }
 
 func TestAThinWallIsNamedWhereItSpoilsTheSolve(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second or more")
+	}
 	r := byElements(t, pde.Options{}, "l_shape", "domain.inside=0.8 < hypot(x, y) < 0.80001", "equation.f=1", "boundary.all.dirichlet=0").Report
 	if r.Converged || !strings.Contains(r.Shortfall, "wall too thin") {
 		t.Errorf("the shortfall is %q", r.Shortfall)
+	}
+}
+
+func TestAThinWallThatBendsIsRightOrFallsShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second or more")
+	}
+	const across, tol = "(0.8*y - 0.6*x - 0.01)", 3e-6
+	u := across + "*(0.001 - " + across + ")"
+	r := byElements(t, pde.Options{}, "l_shape", "domain.inside=0 < "+across+" < 0.001", "equation.f=2", "boundary.all.dirichlet="+u, "exact.u="+u, "solver.tol=3e-6").Report
+	if r.Converged && r.Error.U > tol || r.Estimate.U < r.Error.U {
+		t.Errorf("the error is %g and the estimate %g; converged: %v", r.Error.U, r.Estimate.U, r.Converged)
 	}
 }

@@ -113,6 +113,9 @@ func TestReactionIsNeverDroppedOrNegative(t *testing.T) {
 
 // With n·∇u = 1 at both ends and f = 0, the inflow of 2 must go where c is.
 func TestReactionSomewhereTakesUpAnImbalance(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second or more")
+	}
 	for method, rates := range map[string][]string{"lattice": {"4", "1e-6", "abs(x - 0.3) < 0.01 ? 50 : 0"}, "lsq": {"4", "1e-6"}} {
 		for _, c := range rates {
 			r := solveExample(t, pde.Options{Check: true}, "ex1", "eps=1", "equation.f=0", "equation.c="+c, "boundary.all.neumann=1", "solver.method="+method).Report

@@ -188,6 +188,10 @@ func (s *system) round(done func(energy float64) bool) (iterations int, err erro
 	return iterations, err
 }
 
+// spoiltIterations show that the factor misses much of what thin fragments do. So does the solve's own measure of its error, and
+// u is then no better than the noise.
+const spoiltIterations = 28
+
 func (s *system) solution(earlier []float64, iterations int) (*galerkin.ElementSolution, error) {
 	outflow, err := s.outflows()
 	if err != nil {
@@ -201,6 +205,9 @@ func (s *system) solution(earlier []float64, iterations int) (*galerkin.ElementS
 	}
 	if solution.Steps, err = s.dirichletSteps(); err != nil {
 		return nil, err
+	}
+	if s.cut != nil && iterations > spoiltIterations {
+		solution.Doubt += Noise
 	}
 	return solution, s.measure(s.ctx, u, earlier, solution)
 }

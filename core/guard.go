@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/pde/pde/internal/support/number"
 )
 
 // sign is the lower limit of a field's values.
@@ -163,7 +165,7 @@ func (g *guard) excuseTaken(values []float64, invalid []int, points Points) (lef
 
 // excuseOutside replaces the invalid values at points that lie outside, or on the boundary to within rounding.
 func (g *guard) excuseOutside(values []float64, invalid []int, points Points) error {
-	inside, err := Sample(g.inside, points.pick(invalid))
+	inside, err := Sample(g.inside, number.Pick(points, invalid))
 	if err != nil {
 		return err
 	}
@@ -185,7 +187,7 @@ func (g *guard) excuseOutside(values []float64, invalid []int, points Points) er
 // readFromInside replaces invalid boundary data by those within rounding on the domain's side. Only a point that is clear of
 // the domain gets a harmless value.
 func (g *guard) readFromInside(values []float64, invalid []int, points, normals Points) error {
-	corners, near := 1<<len(points), g.domain.around(points.pick(invalid), computedRounding)
+	corners, near := 1<<len(points), g.domain.around(number.Pick(points, invalid), computedRounding)
 	inside, err := Sample(g.inside, near)
 	if err != nil {
 		return err

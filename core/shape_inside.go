@@ -43,17 +43,6 @@ func (b Box) around(points Points, share float64) Points {
 	return near
 }
 
-// pick returns some of the points.
-func (p Points) pick(indices []int) Points {
-	picked := NewPoints(len(p), len(indices))
-	for k := range p {
-		for j, i := range indices {
-			picked[k][j] = p[k][i]
-		}
-	}
-	return picked
-}
-
 func pointsOf(x []float64) Points {
 	points := make(Points, len(x))
 	for k := range x {

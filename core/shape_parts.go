@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pde/pde/internal/support/number"
 	"github.com/pde/pde/internal/survey/formula"
 	"github.com/pde/pde/internal/survey/interval"
 )
@@ -131,7 +132,7 @@ func (b Box) holds(where Field, points, normals Points) ([]bool, error) {
 	if undecided == nil {
 		return holds, nil
 	}
-	sampled, err := b.holdsBySamples(where, f.Sampled(), points.pick(undecided), normals.pick(undecided))
+	sampled, err := b.holdsBySamples(where, f.Sampled(), number.Pick(points, undecided), number.Pick(normals, undecided))
 	for j, held := range sampled {
 		holds[undecided[j]] = held
 	}

@@ -1,11 +1,9 @@
 package formulations
 
 import (
-	"math"
-	"slices"
-
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/galerkin/equation"
+	"math"
 )
 
 func diffusionFields() []core.FieldSpec {
@@ -31,9 +29,7 @@ func hasReaction(run *core.Run) bool {
 	if run.Problem.Equation["c"] == nil {
 		return false
 	}
-	return run.Formulation == nil || !slices.ContainsFunc(run.Formulation.Fields(), func(spec core.FieldSpec) bool {
-		return spec.Name == "c" && spec != equation.Reaction
-	})
+	return run.Formulation == nil || !equation.HasOwnC(run.Formulation)
 }
 
 // weakSystem is the part of a system that follows from its weak form.

@@ -25,9 +25,7 @@ func (p *plan) unnamedMethod() string {
 		return paperMethod
 	case len(p.problem.Probes) > 0 || !p.problem.Plain() || p.problem.Shapely() || usesRestOrNormal(&p.problem.Problem):
 		return autoMethod
-	case p.problem.Equation["c"] != nil && formulation != nil && !slices.ContainsFunc(formulation.Fields(), func(spec core.FieldSpec) bool {
-		return spec.Name == "c" && spec != equation.Reaction
-	}):
+	case p.problem.Equation["c"] != nil && formulation != nil && !equation.HasOwnC(formulation):
 		return autoMethod
 	}
 	return defaultMethod
@@ -59,7 +57,7 @@ func (p *plan) advice(run *core.Run) string {
 	if err != nil {
 		return ""
 	}
-	if steps, err := e.DirichletSteps(); err != nil || !steps.Any && !run.Survey.Sharp() && !run.Survey.Curved {
+	if steps, err := e.DirichletSteps(); err != nil || !steps.Any && !run.Survey.Sharp() {
 		return ""
 	}
 	return "--method elements would do better here, since the data have jumps, kinks or narrow features"

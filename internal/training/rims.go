@@ -12,6 +12,7 @@ import (
 	"github.com/pde/pde/internal/space"
 	"github.com/pde/pde/internal/space/cut"
 	"github.com/pde/pde/internal/space/hilbert"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // rim is a quadrature on the boundary that one condition holds.
@@ -131,18 +132,8 @@ func addSurface(rims []*rim, p *core.Problem, mesh *cut.Mesh, s cut.Surface) (ow
 // alongCurve orders the points so that neighbours in the list are near in space.
 func (r *rim) alongCurve() *rim {
 	order := hilbert.Order(r.points)
-	r.points, r.normals, r.areas = pick(r.points, order), pick(r.normals, order), pick(core.Points{r.areas}, order)[0]
+	r.points, r.normals, r.areas = number.Pick(r.points, order), number.Pick(r.normals, order), number.Pick(core.Points{r.areas}, order)[0]
 	return r
-}
-
-func pick(from core.Points, indices []int32) core.Points {
-	picked := core.NewPoints(len(from), len(indices))
-	for k := range from {
-		for j, i := range indices {
-			picked[k][j] = from[k][i]
-		}
-	}
-	return picked
 }
 
 func (r *rim) area() float64 {
@@ -165,7 +156,7 @@ func (d *Domain) drawRims(n, batches int, random *rand.Rand) (sets []core.Bounda
 			count = len(r.areas)
 		}
 		drawn := r.draw(count, batches, random)
-		sets = append(sets, core.BoundarySamples{Boundary: r.boundary, Points: pick(r.points, drawn), Normals: pick(r.normals, drawn), AreaPerVolume: perVolume})
+		sets = append(sets, core.BoundarySamples{Boundary: r.boundary, Points: number.Pick(r.points, drawn), Normals: number.Pick(r.normals, drawn), AreaPerVolume: perVolume})
 	}
 	return sets
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/space/hilbert"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // The run's streams of random numbers. Epoch e is shuffled by stream shuffleStream + e.
@@ -92,7 +93,7 @@ func (p *Plan) drawInterior(random *rand.Rand) (core.Points, error) {
 	if err != nil {
 		return nil, err
 	}
-	return pick(drawn, hilbert.Order(drawn)), nil
+	return number.Pick(drawn, hilbert.Order(drawn)), nil
 }
 
 // jittered returns batches of points with one in each cell, at the places that within gives, along the Hilbert curve.

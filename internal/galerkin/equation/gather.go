@@ -16,6 +16,11 @@ var (
 	Reaction  = core.FieldSpec{Name: "c", Help: "the rate of −div(a∇u) + cu = f", NotNegative: true, Optional: true}
 )
 
+// HasOwnC reports whether a formulation gives the key c another meaning than [Reaction].
+func HasOwnC(f core.Formulation) bool {
+	return slices.ContainsFunc(f.Fields(), func(spec core.FieldSpec) bool { return spec.Name == Reaction.Name && spec != Reaction })
+}
+
 // kind tells the terms of a weak form apart.
 type kind struct{ test, trial core.Operand }
 

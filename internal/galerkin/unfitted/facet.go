@@ -10,6 +10,7 @@ import (
 	"github.com/pde/pde/internal/linalg/dense"
 	"github.com/pde/pde/internal/space/cut"
 	"github.com/pde/pde/internal/space/polynomial"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // facet is some boundary of a fragment, or an interface between two. With the jump [u], which on the boundary is u − g, and a
@@ -67,7 +68,7 @@ func (f *form) setConditions(t *facet) (err error) {
 	t.held = t.Full && f.mesh.Parts[t.Fragment].Whole && len(present) == 1 && f.boundaries[present[0]].Kind == core.Dirichlet
 	for _, index := range present {
 		c, own := f.boundaries[index], indicesOf(t.boundary, index)
-		points, normals := selected(t.points, own), selected(t.Normals, own)
+		points, normals := number.Pick(t.points, own), number.Pick(t.Normals, own)
 		values, err := core.SampleBoundary(c.Value, points, normals)
 		if err != nil {
 			return err
@@ -140,16 +141,6 @@ func indicesOf(list []int, wanted int) (indices []int) {
 		}
 	}
 	return indices
-}
-
-func selected(points core.Points, indices []int) core.Points {
-	some := core.NewPoints(len(points), len(indices))
-	for k := range some {
-		for i, index := range indices {
-			some[k][i] = points[k][index]
-		}
-	}
-	return some
 }
 
 // setConormal reads a just within a side, since it jumps on the surface itself.

@@ -12,6 +12,7 @@ import (
 	"github.com/pde/pde/internal/space"
 	"github.com/pde/pde/internal/space/cut"
 	"github.com/pde/pde/internal/space/pieces"
+	"github.com/pde/pde/internal/support/number"
 	"github.com/pde/pde/internal/support/parallel"
 )
 
@@ -221,7 +222,7 @@ func (f *form) holdNodes() (values []float64, fixed []int32, err error) {
 		if !t.held {
 			return
 		}
-		b, points := &batches[t.boundary[0]], f.place(t.Fragment, selected(nodes, sides[t.Side]))
+		b, points := &batches[t.boundary[0]], f.place(t.Fragment, number.Pick(nodes, sides[t.Side]))
 		if b.points == nil {
 			b.points, b.normals = make(core.Points, f.Dim()), make(core.Points, f.Dim())
 		}

@@ -6,6 +6,7 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/plot/chart"
 	"github.com/pde/pde/internal/plot/sampling"
+	"github.com/pde/pde/internal/support/number"
 )
 
 const (
@@ -159,7 +160,7 @@ func (s Scene) quickRegion() (sampling.Region, error) {
 				near = append(near, i)
 			}
 		}
-		for j, in := range s.Solution.Contains(selected(points, near)) {
+		for j, in := range s.Solution.Contains(number.Pick(points, near)) {
 			inside[near[j]] = in
 		}
 		return inside, nil

@@ -11,6 +11,7 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/plot/chart"
 	"github.com/pde/pde/internal/plot/sampling"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // ProblemKinds names what can be drawn of a problem that is not solved.
@@ -126,7 +127,7 @@ func (s Scene) owners(p *core.Problem, o outline) ([]int, error) {
 		if onFace[face] == nil {
 			continue
 		}
-		found, err := p.BoundaryAt(face, selected(o.Inner, onFace[face]), selected(normals, onFace[face]))
+		found, err := p.BoundaryAt(face, number.Pick(o.Inner, onFace[face]), number.Pick(normals, onFace[face]))
 		if err != nil {
 			return nil, err
 		}
@@ -153,16 +154,6 @@ func (o outline) settleOnFace(i int, box core.Box, normals core.Points) core.Fac
 	}
 	o.Inner[k][i], normals[k][i] = at, face.Normal()
 	return face
-}
-
-func selected(points core.Points, indices []int) core.Points {
-	kept := core.NewPoints(len(points), len(indices))
-	for k := range points {
-		for j, i := range indices {
-			kept[k][j] = points[k][i]
-		}
-	}
-	return kept
 }
 
 // normals returns the outward unit normal at each crossing, from how far the crossing moves along its link when the link is

@@ -40,3 +40,15 @@ func Map(values []float64, f func(float64) float64) []float64 {
 func RMS(values, weights []float64) float64 {
 	return math.Sqrt(stat.MomentAbout(2, values, 0, weights))
 }
+
+// Pick returns the listed entries of each of some columns, such as the coordinates of points.
+func Pick[Columns ~[][]float64, Index int | int32](columns Columns, indices []Index) Columns {
+	picked := make(Columns, len(columns))
+	for k, column := range columns {
+		picked[k] = make([]float64, len(indices))
+		for j, i := range indices {
+			picked[k][j] = column[i]
+		}
+	}
+	return picked
+}

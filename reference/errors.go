@@ -26,12 +26,35 @@ type Errors struct {
 // period can alias: 65536 in 1D and about 16000 otherwise, crowded into any thin pieces that the solution has. Max
 // also samples the faces. Only the points in the domain count, and on a body of revolution they weigh as their radius.
 func (s *Solution) Compare(p *core.Problem, solution *core.Solution) (Errors, error) {
-	for _, box := range []core.Box{p.Domain, solution.Domain} {
+	return s.compare(p, measured{solution.Domain, solution.Networks[0], solution.Names[1:], func(points core.Points) (core.Jet, [][]float64, error) {
+		jet, others := solution.AllAt(points)
+		return jet, others, nil
+	}})
+}
+
+// CompareFunction is [Solution.Compare] for any function that gives its value and gradient at points, in the user's units.
+func (s *Solution) CompareFunction(p *core.Problem, u func(core.Points) (core.Jet, error)) (Errors, error) {
+	return s.compare(p, measured{domain: p.Domain, at: func(points core.Points) (core.Jet, [][]float64, error) {
+		jet, err := u(points)
+		return jet, nil, err
+	}})
+}
+
+// measured is what is compared with a reference.
+type measured struct {
+	domain core.Box
+	u      core.Network // for its pieces, if it has any
+	others []string     // the unknowns besides u
+	at     func(core.Points) (u core.Jet, others [][]float64, err error)
+}
+
+func (s *Solution) compare(p *core.Problem, solution measured) (Errors, error) {
+	for _, box := range []core.Box{p.Domain, solution.domain} {
 		if !slices.Equal(box.Min, s.domain.Min) || !slices.Equal(box.Max, s.domain.Max) {
 			return Errors{}, core.Invalid("domain", "is %v, but the reference was made for %v", box, s.domain)
 		}
 	}
-	inside, w, err := samplesIn(p, solution.Networks[0])
+	inside, w, err := samplesIn(p, solution.u)
 	if err != nil {
 		return Errors{}, err
 	}
@@ -39,7 +62,10 @@ func (s *Solution) Compare(p *core.Problem, solution *core.Solution) (Errors, er
 	if err != nil {
 		return Errors{}, err
 	}
-	got, others := solution.AllAt(inside)
+	got, others, err := solution.at(inside)
+	if err != nil {
+		return Errors{}, err
+	}
 	if p.Inside != nil {
 		// A model follows a curve only closely, and has no value in the sliver between.
 		const widestSliver = 0.01 // of the samples
@@ -53,7 +79,7 @@ func (s *Solution) Compare(p *core.Problem, solution *core.Solution) (Errors, er
 	if err != nil {
 		return Errors{}, err
 	}
-	gradient, err := fluxGradient(p, solution.Names[1:], others, inside)
+	gradient, err := fluxGradient(p, solution.others, others, inside)
 	if err != nil {
 		return Errors{}, err
 	}
@@ -73,7 +99,7 @@ func (s *Solution) Compare(p *core.Problem, solution *core.Solution) (Errors, er
 }
 
 // onFaces returns a solution and the reference at some points of the faces.
-func (s *Solution) onFaces(p *core.Problem, solution *core.Solution) (got, want []float64, err error) {
+func (s *Solution) onFaces(p *core.Problem, solution measured) (got, want []float64, err error) {
 	points, err := facePointsIn(p)
 	if err != nil || points.Len() == 0 {
 		return nil, nil, err
@@ -82,7 +108,11 @@ func (s *Solution) onFaces(p *core.Problem, solution *core.Solution) (got, want 
 	if err != nil {
 		return nil, nil, err
 	}
-	both := [][]float64{solution.At(0, points)[0], jet[0]}
+	own, _, err := solution.at(points)
+	if err != nil {
+		return nil, nil, err
+	}
+	both := [][]float64{own[0], jet[0]}
 	if p.Inside != nil {
 		both = defined(both...).of(both...)
 	}

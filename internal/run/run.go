@@ -34,6 +34,9 @@ type Options struct {
 	Dir      string
 	Interval time.Duration
 	Resume   bool
+
+	// SharedSettings says that the settings are for several methods, so that one may ignore those of another.
+	SharedSettings bool
 }
 
 // Result is a finished solve.

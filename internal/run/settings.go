@@ -72,7 +72,7 @@ func newPlan(problem *problemfile.Problem, options Options) (*plan, error) {
 	if err := p.choose(options); err != nil {
 		return nil, err
 	}
-	if err := p.checkKeys(texts); err != nil {
+	if err := p.checkKeys(texts, options.SharedSettings); err != nil {
 		return nil, err
 	}
 	for _, c := range p.components() {
@@ -84,6 +84,9 @@ func newPlan(problem *problemfile.Problem, options Options) (*plan, error) {
 		return nil, err
 	}
 	g := p.general
+	if _, tolerant := core.As[core.Tolerant](p.job.Optimizer); options.SharedSettings && !tolerant {
+		g.Tol, g.GradTol = 0, 0
+	}
 	p.job.Problem, p.job.Seed, p.job.Threads, p.job.Scale = &problem.Problem, uint64(g.Seed), g.Threads, g.Scale
 	p.job.Memory, p.job.Observe, p.job.Tolerance = options.Memory, options.Observe, core.Accuracy{U: g.Tol, Grad: g.GradTol}
 	if p.job.MaxTime, err = ParseMaxTime(g.MaxTime); err != nil {
@@ -163,7 +166,7 @@ func SettingValues(settings []core.Setting) map[string]string {
 }
 
 // checkKeys refuses a key that nothing in the plan reads.
-func (p *plan) checkKeys(texts map[string]string) error {
+func (p *plan) checkKeys(texts map[string]string, shared bool) error {
 	known := []string{"optimizer"}
 	for _, c := range append(p.components(), &p.general) {
 		for _, s := range core.SettingsOf(c) {
@@ -179,6 +182,9 @@ func (p *plan) checkKeys(texts map[string]string) error {
 			if _, ok := SettingValues(d.Settings)[key]; ok {
 				owners = append(owners, fmt.Sprintf("the %s %q", d.Kind, d.Name))
 			}
+		}
+		if owners != nil && shared {
+			continue
 		}
 		if owners != nil {
 			return core.Invalid("solver."+key, "is a setting of %s, which this run does not use", strings.Join(owners, " and "))

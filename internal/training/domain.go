@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pde/pde/core"
 )
 
@@ -130,4 +132,26 @@ func (d *Domain) loss(interior core.Points, n, batches int, random *rand.Rand) (
 		balance(untied)
 	}
 	return loss, err
+}
+
+// Draw returns batches of points of the unit box, for a loss that the caller states itself. A batch has about so many inside, and so many
+// on a face or on a rim of that size.
+func (d *Domain) Draw(inside, onFace, batches int, random *rand.Rand) (core.Points, []core.BoundarySamples, error) {
+	periods, box := d.run.Survey.Periods, d.run.Problem.Domain
+	cells, n := d.strata(periods, inside)
+	interior, err := d.fill(n*batches, func() core.Points { return jittered(cells, batches, random.Float64) })
+	if d.rims != nil {
+		return interior, d.drawRims(onFace, batches, random), err
+	}
+	var faces []core.BoundarySamples
+	for i, points := range drawFaces(periods, onFace, batches, random) {
+		face := core.Face(i)
+		if box.Dim() == 1 {
+			points[0] = slices.Repeat(points[0], batches)
+		}
+		normals := core.NewPoints(box.Dim(), points.Len())
+		floats.AddConst(face.Normal(), normals[face.Axis()])
+		faces = append(faces, core.BoundarySamples{Boundary: i, Points: points, Normals: normals, AreaPerVolume: 1 / box.Length(face.Axis())})
+	}
+	return interior, faces, err
 }

@@ -70,7 +70,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		// Cobra has checked the commands, flags and arguments by now.
 		PersistentPreRun: func(*cobra.Command, []string) { started = true },
 	}
-	root.AddCommand(initCommand(), solveCommand(), effectiveCommand(), sweepCommand(), evalCommand(), exportCommand(), plotCommand(), listCommand())
+	root.AddCommand(initCommand(), solveCommand(), effectiveCommand(), sweepCommand(), compareCommand(), evalCommand(), exportCommand(), plotCommand(), listCommand())
 	if ranks.Of(ctx) != nil {
 		refuseUnshared(root)
 	}

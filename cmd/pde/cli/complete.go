@@ -11,6 +11,7 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/format/table"
 	"github.com/pde/pde/internal/plot/pictures"
+	"github.com/pde/pde/internal/run/compare"
 )
 
 var mediumEndings = []string{"toml", "tif", "tiff", "png", "npy", "npz"}
@@ -22,6 +23,7 @@ func addCompletions(root *cobra.Command) {
 		"solve":     {endings("toml")},
 		"effective": {endings(mediumEndings...)},
 		"sweep":     {endings(mediumEndings...)},
+		"compare":   {endings("toml")},
 		"eval":      {endings("npz")},
 		"export":    {endings("npz"), endings("vti", "npz", "csv")},
 		"plot":      {endings("npz", "toml")},
@@ -29,6 +31,7 @@ func addCompletions(root *cobra.Command) {
 	}
 	flags := map[string]cobra.CompletionFunc{
 		"method":      components(core.Optimizers),
+		"methods":     words(compare.Names),
 		"basis":       components(core.Bases),
 		"formulation": components(core.Formulations),
 		"sparsifier":  components(core.Sparsifiers),

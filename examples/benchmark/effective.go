@@ -2,12 +2,10 @@ package main
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -68,10 +66,10 @@ func halfWidth(r pde.EffectiveReport) string {
 }
 
 func (b bench) tomograms() (string, error) {
-	if b.images == "" {
-		return "", errors.New("the page of effective conductivities needs -images")
+	electrode, err := b.electrode()
+	if err != nil {
+		return "", err
 	}
-	electrode, felt := filepath.Join(b.images, electrodeFile), filepath.Join(b.images, feltFile)
 	corner, err := b.resized(electrode, 48)
 	if err != nil {
 		return "", err
@@ -91,8 +89,11 @@ func (b bench) tomograms() (string, error) {
 		{"its first 48³", corner, pores + " --tol 2e-2"},
 		{"", corner, pores + " --tol 5e-3"},
 		{"mirrored to 512³", mirrored, pores + " --cell-centred"},
-		{"felt, 100³", felt, fibres},
+		{"felt, 100³", filepath.Join(b.images, feltFile), fibres},
 	} {
+		if c.flags == fibres && b.images == "" {
+			continue
+		}
 		p, r, err := b.enclose(c.file, c.flags)
 		if err != nil {
 			return "", err
@@ -116,9 +117,7 @@ func (b bench) resized(image string, side int) (string, error) {
 	}
 	n := s.Shape[0]
 	mirror := func(i int) int { return min(i, 2*n-1-i) }
-	const headerBytes = 118 // with the ten before it, a multiple of 64
-	header := fmt.Sprintf("{'descr': '|u1', 'fortran_order': False, 'shape': (%[1]d, %[1]d, %[1]d)}", side)
-	data := slices.Grow(fmt.Appendf(nil, "\x93NUMPY\x01\x00%c\x00%-*s\n", headerBytes, headerBytes-1, header), side*side*side)
+	data := cubeHeader(side)
 	for z := range side {
 		for y := range side {
 			row := labels[n*(mirror(y+max(n-side, 0))+n*mirror(z)):] // a picture's first rows are the highest y
@@ -133,7 +132,11 @@ func (b bench) resized(image string, side int) (string, error) {
 
 // solvedTomogram times pde solve on the electrode's pores.
 func (b bench) solvedTomogram() (string, error) {
-	problem, err := b.flowThrough(filepath.Join(b.images, electrodeFile), []int{256, 256, 256}, []float64{1, 1, 1})
+	electrode, err := b.electrode()
+	if err != nil {
+		return "", err
+	}
+	problem, err := b.flowThrough(electrode, []int{electrodeSide, electrodeSide, electrodeSide}, []float64{1, 1, 1})
 	if err != nil {
 		return "", err
 	}

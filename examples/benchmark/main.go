@@ -55,7 +55,7 @@ func run(ctx context.Context) (err error) {
 	only := flag.String("only", "", "lattice, elements, effective or mpi, to write just that page; the last is written only so")
 	launcher := flag.String("mpirun", "mpirun --oversubscribe --bind-to none", "the command that starts a job of Open MPI")
 	spe10 := flag.String("spe10", "", "the folder with "+model1File+" and "+model2File+", or a file in it; without it their rows are left out")
-	images := flag.String("images", "", "the folder with "+electrodeFile+" and "+feltFile+"; without it the page of effective is left as it is")
+	images := flag.String("images", "", "the folder with "+electrodeFile+" and "+feltFile+"; without it seeded grains stand in")
 	flag.Parse()
 	if !slices.Contains([]string{"", "lattice", "elements", "effective", "mpi"}, *only) {
 		return fmt.Errorf("-only takes lattice, elements, effective or mpi, not %q", *only)
@@ -77,7 +77,9 @@ func run(ctx context.Context) (err error) {
 		if err != nil {
 			return err
 		}
-		return writePage(beside("performance-mpi.md"), mpiLayout, []part{{"ranks", runs.table}, {"projection", runs.projection}})
+		return writePage(beside("performance-mpi.md"), mpiLayout, []part{
+			{"ranks", runs.table}, {"projection", runs.projection}, {"electrode", b.whichElectrode},
+		})
 	}
 	if *only == "" || *only == "lattice" {
 		err = writePage(*page, layout, []part{
@@ -87,9 +89,9 @@ func run(ctx context.Context) (err error) {
 	if err == nil && (*only == "" || *only == "elements") {
 		err = writePage(beside("performance-elements.md"), elementsLayout, []part{{"materials", b.elements}, {"growth", b.growthOfElements}})
 	}
-	if err == nil && (*only == "" && b.images != "" || *only == "effective") {
+	if err == nil && (*only == "" || *only == "effective") {
 		err = writePage(beside("performance-effective.md"), effectiveLayout, []part{
-			{"tomograms", b.tomograms}, {"formulas", b.formulaCells}, {"solved", b.solvedTomogram},
+			{"tomograms", b.tomograms}, {"formulas", b.formulaCells}, {"solved", b.solvedTomogram}, {"electrode", b.whichElectrode},
 		})
 	}
 	return err

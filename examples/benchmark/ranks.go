@@ -2,7 +2,6 @@ package main
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -28,15 +27,16 @@ var rankCounts = []int{1, 2, 3, 7}
 // shared builds pde-mpi, and runs it under a launcher.
 func (b bench) shared(launcher string) (jobs, error) {
 	const turns = 3
-	if b.images == "" {
-		return nil, errors.New("the page of MPI needs -images")
+	electrode, err := b.electrode()
+	if err != nil {
+		return nil, err
 	}
 	program, fastest := filepath.Join(b.dir, "pde-mpi"), jobs{}
 	if _, err := succeeded(timing.Run(b.ctx, "go", "build", "-tags", "mpi", "-o", program, "./cmd/pde-mpi")); err != nil {
 		return nil, err
 	}
 	for _, n := range slices.Repeat(rankCounts, turns) {
-		words := append(strings.Fields(launcher), "-n", strconv.Itoa(n), program, "effective", filepath.Join(b.images, electrodeFile),
+		words := append(strings.Fields(launcher), "-n", strconv.Itoa(n), program, "effective", electrode,
 			"--phase", "0=1", "--axis", "z", "--threads", "1", "--json", "--out", filepath.Join(b.dir, "effective"))
 		p, err := succeeded(timing.Run(b.ctx, words[0], words[1:]...))
 		if err != nil {

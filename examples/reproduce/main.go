@@ -1,4 +1,4 @@
-// Command reproduce reruns the paper's Examples 1 to 8 and rewrites docs/paper.md. Run it from the project's root:
+// Command reproduce reruns the paper's Examples 1 to 8 and rewrites docs/paper.md and paper.csv. Run it from the project's root:
 //
 //	go run ./examples/reproduce [-short]
 //

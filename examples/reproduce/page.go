@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -29,6 +28,9 @@ func (s study) reproduce(ctx context.Context) error {
 	if err := s.solveAll(ctx); err != nil {
 		return err
 	}
+	if err := s.compareAll(ctx); err != nil {
+		return err
+	}
 	all, err := s.scoreAll(ctx)
 	if err != nil {
 		return err
@@ -40,10 +42,22 @@ func (s study) reproduce(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	compared, err := s.compared()
+	if err != nil {
+		return err
+	}
+	list, ex6 := all.figures(compared), rowsOf("ex6")
+	if err := writeFigures(s.page, list); err != nil {
+		return err
+	}
 	fmt.Println("writing", s.page)
 	return timing.WritePage(s.page, layout, map[string]string{
-		"machine": timing.Machine(), "ratios": all.ratios(), "rows": all.rows(), "slopes": all.slopes(), "epochs": all.epochs(),
-		"curves": curvesImage, "convergence": convergence, "rivals": rivalTable(),
+		"machine": timing.Machine(), "ratios": all.ratios(), "hardest": all.table(ex6[len(ex6)-1]), "slopes": all.slopes(), "epochs": all.epochs(),
+		"curves": curvesImage, "convergence": convergence, "figures": figuresFile,
+		"seconds in 1D": count(timeAllowed[1].Seconds()), "seconds in 2D": count(timeAllowed[2].Seconds()),
+		"rivals' err2":       rivalTable(list, func(f figures) string { return timing.Error(f.err2) }),
+		"rivals' H1":         rivalTable(list, func(f figures) string { return timing.Error(f.errH1) }),
+		"rivals' parameters": rivalTable(list, func(f figures) string { return count(f.parameters) }),
 	})
 }
 
@@ -66,28 +80,23 @@ func measured(e, uncertainty float64) string {
 	return timing.Error(e)
 }
 
-func (all results) rows() string {
-	var page strings.Builder
-	for _, example := range examples {
-		t := timing.NewTable("ε", "", "err2", "err∞", "H1", "err_u", "err_grad", "RBFs", "parameters", "CPU s")
-		for _, r := range rowsOf(example) {
-			t.Row(r.eps, "*quoted*", timing.Error(r.err2), timing.Error(r.errMax), timing.Error(r.errH1), timing.Error(r.errU), "", count(r.rbfs), "", "")
-			for _, variant := range variants {
-				label, seconds := labels[variant], timing.TwoDigits(all[r.name(variant)].process.CPUSeconds)
-				x := all[r.name(variant)]
-				if x.process.ExitCode != 0 {
-					label += fmt.Sprintf(" (exit code %d)", x.process.ExitCode)
-				}
-				if !x.ran {
-					label, seconds = label+" (not run)", ""
-				}
-				t.Row("", label, timing.Error(x.L2), timing.Error(x.Max), timing.Error(x.H1), measured(x.U, x.Uncertainty.U),
-					measured(x.Grad, x.Uncertainty.Grad), count(x.RBFs), count(x.Parameters), seconds)
-			}
+// table shows every way of solving one problem.
+func (all results) table(r row) string {
+	t := timing.NewTable("", "err2", "H1", "err_u", "err_grad", "RBFs", "parameters", "CPU s")
+	t.Row("*quoted*", timing.Error(r.err2), timing.Error(r.errH1), timing.Error(r.errU), "", count(r.rbfs), "", "")
+	for _, variant := range variants {
+		x := all[r.name(variant)]
+		label, seconds := labels[variant], timing.TwoDigits(x.process.CPUSeconds)
+		if x.process.ExitCode != 0 {
+			label += fmt.Sprintf(" (exit code %d)", x.process.ExitCode)
 		}
-		fmt.Fprintf(&page, "### Example %s\n\n%s\n", example[2:], t)
+		if !x.ran {
+			label, seconds = label+" (not run)", ""
+		}
+		t.Row(label, timing.Error(x.L2), timing.Error(x.H1), measured(x.U, x.Uncertainty.U), measured(x.Grad, x.Uncertainty.Grad),
+			count(x.RBFs), count(x.Parameters), seconds)
 	}
-	return page.String()
+	return t.String()
 }
 
 // ratios sums up each example by the geometric mean and the largest of our figure over the paper's.
@@ -142,11 +151,11 @@ func (all results) slopes() string {
 }
 
 func (all results) epochs() string {
-	t := timing.NewTable("example", "ε", "GPU seconds, *quoted*", "CPU seconds", "ratio")
-	for _, r := range rows {
-		if x := all[r.name("paper")]; r.epochSeconds > 0 && x.scored {
+	t := timing.NewTable("ε", "GPU seconds, *quoted*", "CPU seconds", "ratio")
+	for _, r := range rowsOf("ex6") {
+		if x := all[r.name("paper")]; x.scored {
 			ours := x.process.CPUSeconds / float64(x.report.Epochs)
-			t.Row(r.example[2:], r.eps, fmt.Sprint(r.epochSeconds), timing.TwoDigits(ours), fmt.Sprintf("%.0f", r.epochSeconds/ours))
+			t.Row(r.eps, fmt.Sprint(r.epochSeconds), timing.TwoDigits(ours), fmt.Sprintf("%.0f", r.epochSeconds/ours))
 		}
 	}
 	return t.String()
@@ -177,18 +186,4 @@ func (s study) convergence(all results) (string, error) {
 		t.Row(cells...)
 	}
 	return t.String(), nil
-}
-
-func rivalTable() string {
-	t := timing.NewTable("example", "ε", "err2", "H1", "parameters", "seconds an epoch")
-	each := func(figures [4]float64, format func(float64) string) string {
-		if figures[0] == 0 {
-			return ""
-		}
-		return strings.Join([]string{format(figures[0]), format(figures[1]), format(figures[2]), format(figures[3])}, ", ")
-	}
-	for _, r := range rivals {
-		t.Row(r.example[2:], r.eps, each(r.err2, timing.Error), each(r.errH1, timing.Error), each(r.parameters, count), each(r.epochSeconds, timing.TwoDigits))
-	}
-	return t.String()
 }

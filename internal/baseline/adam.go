@@ -40,6 +40,7 @@ func (a *adam) step(workers []worker, done float64) {
 	const chunk = 1 << 14
 	a.steps++
 	factor := rate(done) * math.Sqrt(1-math.Pow(beta2, float64(a.steps))) / (1 - math.Pow(beta1, float64(a.steps)))
+	sp := env("SP", 1)
 	for _, l := range a.layers {
 		length := factor * l.peakRate()
 		parallel.For(l.out*(l.in+1), chunk, func(lo, hi int) {
@@ -49,7 +50,7 @@ func (a *adam) step(workers []worker, done float64) {
 					gradient, workers[w].gradient[at] = gradient+workers[w].gradient[at], 0
 				}
 				if l.scales != nil && i < l.out*l.in {
-					scale = math.Pow(l.scales[i/l.in], env("SP", 1))
+					scale = math.Pow(l.scales[i/l.in], sp)
 				}
 				a.mean[at] = beta1*a.mean[at] + (1-beta1)*gradient
 				a.meanSquare[at] = beta2*a.meanSquare[at] + (1-beta2)*gradient*gradient

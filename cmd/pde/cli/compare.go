@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -81,6 +82,10 @@ func (c *comparer) run(command *cobra.Command, path string) (err error) {
 	defer func() { err = errors.Join(err, problem.Close()) }()
 	if err := c.readFlags(problem); err != nil {
 		return err
+	}
+	files := problem.FileFields()
+	for _, name := range slices.Sorted(maps.Keys(files)) {
+		warn(command, "fields."+name, strings.Join(files[name].Warnings, "\n"))
 	}
 	release, err := holdFolder(c.dir)
 	if err != nil {
@@ -172,6 +177,9 @@ func curvesOf(name string, table *compare.Table) chart.Figure {
 		for _, row := range table.Rows {
 			series := chart.Series{Name: row.Method, Marks: true}
 			for _, s := range row.Scores {
+				for n := len(series.X); n > 0 && series.X[n-1] >= s.Seconds; n-- { // a later solve may be both better and quicker
+					series.X, series.Y = series.X[:n-1], series.Y[:n-1]
+				}
 				series.X, series.Y = append(series.X, s.Seconds), append(series.Y, panel.of(s))
 			}
 			if row.Scores != nil {

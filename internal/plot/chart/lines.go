@@ -55,19 +55,41 @@ func (l Lines) draw(c draw.Canvas, _ float64) error {
 	for _, end := range l.Ends {
 		f.stroke(faint, 0.7, vg.Point{X: f.X(x.place(end)), Y: f.Min.Y}, vg.Point{X: f.X(x.place(end)), Y: f.Max.Y})
 	}
+	shrink := l.legendShrink(c.Max.X - legend.X)
 	for i, s := range l.Series {
 		colour := seriesColours[i%len(seriesColours)]
 		for _, run := range l.runs(f, s) {
 			drawRun(f, run, colour, s.Marks)
 		}
 		l.drawBars(f, s, colour)
-		if s.Name != "" && legend.X < c.Max.X-30 {
-			c.StrokeLine2(draw.LineStyle{Color: colour, Width: 2}, legend.X, legend.Y+5, legend.X+12, legend.Y+5)
-			legend.X += 15
-			legend.X += write(c, 9.5, faint, legend, s.Name) + 10
+		if s.Name != "" && legend.X < c.Max.X-30*shrink {
+			c.StrokeLine2(draw.LineStyle{Color: colour, Width: 2}, legend.X, legend.Y+5, legend.X+swatch*shrink*shrink, legend.Y+5)
+			legend.X += (swatch + afterSwatch) * shrink * shrink
+			legend.X += write(c, legendSize*shrink, faint, legend, s.Name) + afterName*shrink*shrink
 		}
 	}
 	return nil
+}
+
+// The legend's text, and the lengths beside it.
+const legendSize, swatch, afterSwatch, afterName = 9.5, 12, 3, 10
+
+// legendShrink returns the factor by which the legend's text fits a width. The lengths beside it shrink by its square.
+func (l Lines) legendShrink(room vg.Length) vg.Length {
+	const least, step = 0.75, 0.05 // smaller text cannot be read
+	shrink := vg.Length(1)
+	for ; shrink > least; shrink -= step {
+		var width vg.Length
+		for _, s := range l.Series {
+			if s.Name != "" {
+				width += style(legendSize*shrink, faint).Width(s.Name) + (swatch+afterSwatch+afterName)*shrink*shrink
+			}
+		}
+		if width <= room {
+			break
+		}
+	}
+	return shrink
 }
 
 func (l Lines) drawBars(f frame, s Series, colour color.NRGBA) {

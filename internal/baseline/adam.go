@@ -27,12 +27,16 @@ func rate(done float64) float64 {
 
 // peakRate is less for a unit with more inputs, whose steps add up.
 func (l layer) peakRate() float64 {
-	const fewInputs = 16
-	ofFewInputs := env("RT", 0.01)
+	const (
+		fewInputs = 16
+		// Each is about the best in runs of seconds. s2ReLU is 0 outside [0, 1], so long steps switch its units off for good.
+		usualRate, s2ReLURate = 7e-3, 7e-4
+	)
+	share := math.Sqrt(min(1, fewInputs/float64(l.in)))
 	if l.activation == s2ReLU {
-		ofFewInputs = env("RS", 0.003)
+		return share * s2ReLURate
 	}
-	return ofFewInputs * math.Pow(min(1, fewInputs/float64(l.in)), env("RP", 0.5))
+	return share * usualRate
 }
 
 // step takes the workers' gradients, and clears them.
@@ -40,7 +44,6 @@ func (a *adam) step(workers []worker, done float64) {
 	const chunk = 1 << 14
 	a.steps++
 	factor := rate(done) * math.Sqrt(1-math.Pow(beta2, float64(a.steps))) / (1 - math.Pow(beta1, float64(a.steps)))
-	sp := env("SP", 1)
 	for _, l := range a.layers {
 		length := factor * l.peakRate()
 		parallel.For(l.out*(l.in+1), chunk, func(lo, hi int) {
@@ -50,7 +53,7 @@ func (a *adam) step(workers []worker, done float64) {
 					gradient, workers[w].gradient[at] = gradient+workers[w].gradient[at], 0
 				}
 				if l.scales != nil && i < l.out*l.in {
-					scale = math.Pow(l.scales[i/l.in], sp)
+					scale = l.scales[i/l.in]
 				}
 				a.mean[at] = beta1*a.mean[at] + (1-beta1)*gradient
 				a.meanSquare[at] = beta2*a.meanSquare[at] + (1-beta2)*gradient*gradient

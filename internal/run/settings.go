@@ -165,13 +165,19 @@ func SettingValues(settings []core.Setting) map[string]string {
 	return values
 }
 
-// checkKeys refuses a key that nothing in the plan reads.
+// checkKeys refuses a key that nothing in the plan reads. Keys that several plans share may be those of any component.
 func (p *plan) checkKeys(texts map[string]string, shared bool) error {
 	known := []string{"optimizer"}
 	for _, c := range append(p.components(), &p.general) {
 		for _, s := range core.SettingsOf(c) {
 			known = append(known, s.Key)
 		}
+	}
+	if shared {
+		for _, d := range Components() {
+			known = slices.AppendSeq(known, maps.Keys(SettingValues(d.Settings)))
+		}
+		slices.Sort(known) // so that the hint is always the same
 	}
 	for _, key := range slices.Sorted(maps.Keys(texts)) {
 		if slices.Contains(known, key) {
@@ -182,9 +188,6 @@ func (p *plan) checkKeys(texts map[string]string, shared bool) error {
 			if _, ok := SettingValues(d.Settings)[key]; ok {
 				owners = append(owners, fmt.Sprintf("the %s %q", d.Kind, d.Name))
 			}
-		}
-		if owners != nil && shared {
-			continue
 		}
 		if owners != nil {
 			return core.Invalid("solver."+key, "is a setting of %s, which this run does not use", strings.Join(owners, " and "))

@@ -30,12 +30,13 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 			t.Errorf("the README does not lead to %s", path)
 		}
 	}
+	code := regexp.MustCompile("(?s)```.*?```")
 	for _, path := range slices.Concat(top, docs) {
 		page, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, link := range regexp.MustCompile(`\]\(([^):#\s]*)(?:#(\S+?))?\)`).FindAllStringSubmatch(string(page), -1) {
+		for _, link := range regexp.MustCompile(`\]\(([^):#\s]*)(?:#(\S+?))?\)`).FindAllStringSubmatch(code.ReplaceAllString(string(page), ""), -1) {
 			target := page
 			if file := filepath.Join(filepath.Dir(path), link[1]); link[1] != "" {
 				if _, err := os.Stat(file); err != nil {

@@ -6,22 +6,37 @@ import (
 	"github.com/pde/pde"
 )
 
-// The paper's Example 1 at ε = 0.1 has an err2 of 6.7e-5 and an H1 error of 8.6e-4. Its 38 of 200 RBFs are not reproduced: the count
-// depends on the seed and on rounding, and is usually over 100. docs/adam.md says why.
-func TestPaperRecipePrunesOnScheduleAndKeepsItsAccuracy(t *testing.T) {
+// The paper's figures for Example 1 at ε = 0.1, which starts from 200 RBFs.
+const publishedRBFs, publishedErr2, publishedH1 = 38, 6.7e-5, 8.6e-4
+
+// trainAsPublished also demands the paper's accuracy, with room for the scatter that rounding gives from machine to machine.
+func trainAsPublished(t *testing.T, overrides ...string) *pde.Result {
+	t.Helper()
 	if testing.Short() {
 		t.Skip("it is a long training")
 	}
-	problem, err := pde.Load("../../examples/paper/ex1.toml", "eps=0.1")
+	problem, err := pde.Load("../../examples/paper/ex1.toml", append(overrides, "eps=0.1")...)
 	if err != nil {
 		t.Fatal(err)
 	}
 	result := mustSolve(t, problem, pde.Options{Check: true, Settings: keys{"threads": "1"}})
-	r, h := result.Report, result.History
-	if len(h) != 3000 || h[198].RBFs != 200 || h[1900].RBFs != r.RBFs || r.Networks["p_x"] != 200 {
-		t.Errorf("%d epochs left %v; pruning must lie between the second check and SparseNiter", len(h), r.Networks)
+	if e := result.Report.Error; e.L2 > 2*publishedErr2 || e.H1 > publishedH1 {
+		t.Errorf("errors %+v", *e)
 	}
-	if r.RBFs > 150 || r.Error.L2 > 2*6.7e-5 || r.Error.H1 > 8.6e-4 {
-		t.Errorf("%d RBFs, errors %+v", r.RBFs, *r.Error)
+	return result
+}
+
+// The published λ3 leaves about 100 RBFs, and not the published number.
+func TestPaperRecipePrunesOnScheduleAndHasThePublishedErrors(t *testing.T) {
+	result := trainAsPublished(t)
+	r, h := result.Report, result.History
+	if len(h) != 3000 || h[198].RBFs != 200 || h[1900].RBFs != r.RBFs || r.RBFs > 150 || r.Networks["p_x"] != 200 {
+		t.Errorf("%d epochs left %v; a quarter must go, between the second check and SparseNiter", len(h), r.Networks)
+	}
+}
+
+func TestATenfoldPenaltyComesNearThePublishedCount(t *testing.T) {
+	if left := trainAsPublished(t, "solver.lambda3=0.01").Report.RBFs; left > 2*publishedRBFs {
+		t.Errorf("%d RBFs are left", left)
 	}
 }

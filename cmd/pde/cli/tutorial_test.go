@@ -36,7 +36,8 @@ func TestTheTutorialIsTrue(t *testing.T) {
 			printed = runLines(t, dir, clone, text)
 		case language == "text":
 			for line := range strings.SplitSeq(text, "\n") {
-				if checked++; !regexp.MustCompile("(?m)^" + strings.ReplaceAll(regexp.QuoteMeta(line), "…", ".*") + "$").MatchString(printed) {
+				checked++
+				if !regexp.MustCompile("(?m)^" + strings.ReplaceAll(regexp.QuoteMeta(line), "…", ".*") + "$").MatchString(printed) {
 					t.Errorf("the tutorial shows\n%s\nbut its commands print\n%s", line, printed)
 				}
 			}

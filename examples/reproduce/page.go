@@ -42,6 +42,9 @@ func (s study) reproduce(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if err := s.showContest(); err != nil {
+		return err
+	}
 	compared, err := s.compared()
 	if err != nil {
 		return err
@@ -53,7 +56,7 @@ func (s study) reproduce(ctx context.Context) error {
 	fmt.Println("writing", s.page)
 	return timing.WritePage(s.page, layout, map[string]string{
 		"machine": timing.Machine(), "ratios": all.ratios(), "hardest": all.table(ex6[len(ex6)-1]), "slopes": all.slopes(), "epochs": all.epochs(),
-		"curves": curvesImage, "convergence": convergence, "figures": figuresFile,
+		"curves": curvesImage, "convergence": convergence, "figures": figuresFile, "contest": contestImage,
 		"seconds in 1D": count(timeAllowed[1].Seconds()), "seconds in 2D": count(timeAllowed[2].Seconds()),
 		"rivals' err2":       rivalTable(list, func(f figures) string { return timing.Error(f.err2) }),
 		"rivals' H1":         rivalTable(list, func(f figures) string { return timing.Error(f.errH1) }),

@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -13,11 +14,14 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pde/pde/internal/format/atomicfile"
 	"github.com/pde/pde/internal/support/timing"
 )
 
-// rivalNames are in the order of the quoted figures. ownNames run beside them, with the same time.
-var rivalNames, ownNames = []string{"mscalednn", "drm", "dgm", "pinn"}, []string{"adam"}
+// rivalNames are in the order of the quoted figures.
+var rivalNames = []string{"mscalednn", "drm", "dgm", "pinn"}
+
+const contestImage = "images/compare.png"
 
 // contests are the problems on which the rivals are run.
 var contests = []row{
@@ -37,7 +41,7 @@ func (s study) compareAll(ctx context.Context) error {
 			continue
 		}
 		process, err := timing.Self(ctx, "compare", r.file(), "--set", "eps="+r.eps, "--out", filepath.Join(s.dir, name),
-			"--methods", strings.Join(slices.Concat(rivalNames, ownNames), ","), "--max-time", timeAllowed[r.dim()].String())
+			"--max-time", timeAllowed[r.dim()].String())
 		if err != nil {
 			return err
 		}
@@ -50,6 +54,21 @@ func (s study) compareAll(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// showContest puts the picture of the first comparison beside the page, if that has been run.
+func (s study) showContest() error {
+	picture, err := os.ReadFile(filepath.Join(s.dir, contests[0].name("compare"), "compare.png"))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	path := filepath.Join(filepath.Dir(s.page), contestImage)
+	return atomicfile.Write(filepath.Dir(path), atomicfile.File{Name: filepath.Base(path), Write: func(w io.Writer) error {
+		_, err := w.Write(picture)
+		return err
+	}})
 }
 
 // compared returns the figures of the comparisons that have been run.
@@ -92,9 +111,9 @@ func rivalTable(all []figures, cell func(figures) string) string {
 			return ""
 		}
 		cells := []string{r.example[2:], r.eps}
-		for _, method := range slices.Concat(rivalNames, ownNames) {
+		for _, method := range append(slices.Clone(rivalNames), "adam") {
 			text, quoted := find(method, "compare"), find(method, "quoted")
-			if slices.Contains(ownNames, method) {
+			if method == "adam" {
 				quoted = find(paperMethod, "quoted")
 			}
 			if quoted != "" {

@@ -56,8 +56,15 @@ func (s *Stack) Labels(ctx context.Context, planes Range, label func(value float
 	if err := s.check(planes, 1); err != nil {
 		return nil, counts, err
 	}
+	if labels, counts, err = s.scanLabels(ctx, planes, s.labeller(label)); err != nil {
+		return nil, counts, s.refusal(err)
+	}
+	return labels, counts, nil
+}
+
+// scanLabels labels each plane as it is read, and counts the labels.
+func (s *Stack) scanLabels(ctx context.Context, planes Range, labelPlane func(labels, raw []byte)) (labels []byte, counts [256]int, err error) {
 	labels = machine.Large[byte](s.area() * planes.count())
-	labelPlane := s.labeller(label)
 	var mutex sync.Mutex
 	err = s.source.scan(ctx, planes, func(z int, raw []byte) error {
 		plane := labels[(z-planes.First)*s.area():][:s.area()]
@@ -70,10 +77,7 @@ func (s *Stack) Labels(ctx context.Context, planes Range, label func(value float
 		}
 		return nil
 	})
-	if err != nil {
-		return nil, counts, s.refusal(err)
-	}
-	return labels, counts, nil
+	return labels, counts, err
 }
 
 // labeller returns the function that labels samples. Those of 8 or 16 bits are looked up.
@@ -238,22 +242,11 @@ func (s *Stack) readLabelled(ctx context.Context, planes Range) (*cells.Labelled
 }
 
 func (s *Stack) readBytes(ctx context.Context, planes Range) (*cells.Labelled, error) {
-	labels, counts := machine.Large[byte](s.area()*planes.count()), make([]int, 256)
-	var mutex sync.Mutex
-	err := s.source.scan(ctx, planes, func(z int, raw []byte) error {
-		copy(labels[(z-planes.First)*s.area():], raw)
-		own := countBytes(raw)
-		mutex.Lock()
-		defer mutex.Unlock()
-		for i, n := range own {
-			counts[i] += n
-		}
-		return nil
-	})
+	labels, counts, err := s.scanLabels(ctx, planes, func(labels, raw []byte) { copy(labels, raw) })
 	if err != nil {
 		return nil, err
 	}
-	return inOrder(labels, s.everyValue(), counts), nil
+	return inOrder(labels, s.everyValue(), counts[:]), nil
 }
 
 // inOrder numbers the labels anew, so that they count the values that occur from the least.

@@ -33,15 +33,6 @@ type Factor struct {
 	vectors []float64 // Solve's, one for each front
 }
 
-// Cost returns the most bytes that Factorise would hold at once, and its floating-point operations. It does not call Block.
-func (p Problem) Cost() (bytes, operations float64) {
-	t := p.dissect()
-	s := t.plan(parallel.Threads())
-	const perFront = 200 // bytes of bookkeeping
-	floats := s.factor + s.updates + s.vectors + s.workers*s.scratch
-	return float64(8*floats + 4*(s.vectors+len(t.order)) + perFront*len(t.fronts)), t.operations()
-}
-
 // Factorise factorises the matrix, with 1e-14 of its diagonal added. No pivot makes it fail, so the factor is positive
 // definite even if the matrix is singular. A block that is not finite is an error.
 func (p Problem) Factorise(ctx context.Context) (*Factor, error) {

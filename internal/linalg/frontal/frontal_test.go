@@ -165,6 +165,15 @@ func TestFailures(t *testing.T) {
 	}
 }
 
+// cost returns the most bytes that Factorise would hold at once, and its floating-point operations. It does not call Block.
+func (p Problem) cost() (bytes, operations float64) {
+	t := p.dissect()
+	s := t.plan(parallel.Threads())
+	const perFront = 200 // bytes of bookkeeping
+	floats := s.factor + s.updates + s.vectors + s.workers*s.scratch
+	return float64(8*floats + 4*(s.vectors+len(t.order)) + perFront*len(t.fronts)), t.operations()
+}
+
 func BenchmarkFrontal(b *testing.B) {
 	for _, c := range []struct {
 		shape  []int
@@ -173,7 +182,7 @@ func BenchmarkFrontal(b *testing.B) {
 		p := grid(c.shape, c.degree, 1, nil)
 		var f *Factor
 		b.Run(fmt.Sprintf("factorise/%v/degree=%d", c.shape, c.degree), func(b *testing.B) {
-			bytes, operations := p.Cost()
+			bytes, operations := p.cost()
 			for b.Loop() {
 				f, _ = p.Factorise(b.Context())
 			}

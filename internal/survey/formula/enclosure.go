@@ -53,9 +53,6 @@ func (n *node) leafOn(box Box) interval.Interval {
 	return n.data.Range(box)
 }
 
-// Of returns a node's range on the last box.
-func (e *Enclosure) Of(id ID) interval.Interval { return e.ranges[id] }
-
 // Matters reports whether a node may change within the last box, and change the formula's value with it.
 func (e *Enclosure) Matters(id ID) bool {
 	if !e.traced {

@@ -2,7 +2,7 @@ package core
 
 import "strings"
 
-// As finds an optional interface T of a component, or of a System, Engine or Search. It looks at the value and then,
+// As finds an optional interface T of a component other than a Basis, or of a System, Engine or Search. It looks at the value and then,
 // as long as that has a method Unwrap which returns a V, at what it wraps. So a wrapper with such a method keeps the
 // abilities of its inner value. A wrapper that changes the equation must not have one.
 func As[T, V any](value V) (T, bool) {
@@ -143,7 +143,7 @@ func (g Geometry) String() string {
 	return strings.Join(names, ", ")
 }
 
-// Geometric is an Optimizer, a Formulation or a Sparsifier that serves problems which are not [Problem.Plain]. Any other is
+// Geometric is an Optimizer, a Formulation or a Sparsifier that serves problems with some [Geometry]. Any other is
 // refused on them.
 type Geometric interface {
 	// Understands returns the component's name and what it takes into account. It counts only for a component of that name,
@@ -202,10 +202,14 @@ func checkGeometry(p *Problem, components ...Component) error {
 // worksToTolerance reports whether anything in a job does, and refuses a tolerance that nothing would work to.
 func (j Job) worksToTolerance() (bool, error) {
 	works := has[Tolerant](j.Optimizer) || has[Tolerant](j.Sparsifier)
-	if !works && j.Tolerance != (Accuracy{}) {
-		return false, Invalid(j.toleranceKey(), "the method %q runs its course and cannot work to a tolerance; use --method lattice or --sparsifier budget, or leave the tolerance out", j.Optimizer.Name())
+	if works || j.Tolerance == (Accuracy{}) {
+		return works, nil
 	}
-	return works, nil
+	remedy := "--method lattice or --sparsifier budget"
+	if j.Problem != nil && !j.Problem.Plain() {
+		remedy = "--method elements"
+	}
+	return false, Invalid(j.toleranceKey(), "the method %q runs its course and cannot work to a tolerance; use %s, or leave the tolerance out", j.Optimizer.Name(), remedy)
 }
 
 // CheckWarmStart refuses an optimizer that cannot begin from a model.

@@ -27,8 +27,12 @@ func (d *driver) finish(ctx context.Context) error {
 		return err
 	}
 	left := run.admitUnresolved(d.search, o)
+	admitted := o.Shortfall
 	if err := d.sparsify(ctx); err != nil {
 		return err
+	}
+	if left.Matter(run.Tolerance) { // a sparsifier may excuse a missed target, but not a missed feature
+		o.Shortfall = cmp.Or(o.Shortfall, admitted)
 	}
 	if err := d.certify(ctx); err != nil {
 		return err

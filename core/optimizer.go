@@ -80,7 +80,8 @@ type Progress struct {
 type Outcome struct {
 	Solution *Solution
 	Estimate *Accuracy // of the solution's errors; nil if there is none
-	// Certificate is nil unless the system is a [Certifier] or a [WeakSystem]. [Drive] sets it last, unless its context has ended.
+	// Certificate comes from a [CertifyingSearch], or on a plain box from a [Certifier] or a [WeakSystem]. It is nil otherwise, and if
+	// the context of [Drive] ended first.
 	Certificate *Certificate
 	// Quantities are those of Solution. [Drive] sets them last.
 	Quantities Quantities

@@ -52,7 +52,7 @@ func (f NormalFunc) OnBoundary(points, normals Points, values []float64) error {
 // Partition is the domain and its materials, as fragments of the pieces of a grid on the unit box. It needs no field.
 type Partition = partition.Partition
 
-// Plain reports whether the problem is posed on the whole box, with a condition for each face and no more.
+// Plain reports whether the problem is posed on the whole box, with a condition for each face, which may be periodic, and no more.
 func (p *Problem) Plain() bool { return p.geometry()&^PeriodicFaces == 0 }
 
 // NoFace stands for the boundary that lies on no face of the box.

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -173,7 +174,7 @@ func (s *Survey) addOffFaces(ctx context.Context, sub subject, edges [][]float64
 	}
 	sub.dropElsewhere(switches)
 	addPlanes(s.Jumps, switches.Jumps)
-	return sub.refuseCrowd(found)
+	return cmp.Or(sub.refuseCrowd(found), sub.refuseCrowd(switches))
 }
 
 func switchesIn(ctx context.Context, f *Formula, box Box) (*inspect.Result, error) {

@@ -33,7 +33,7 @@ func main() {
 	flag.StringVar(&s.dir, "runs", "paper.out", "the folder that keeps the runs")
 	flag.StringVar(&s.page, "page", "", "the page to write; docs/paper.md, or with -short one in the folder of runs")
 	flag.BoolVar(&s.short, "short", false, "leave out the long runs, and finish in under five minutes")
-	flag.Func("only", "start only the runs whose names, such as ex6_0.1_adam, match this regular expression", func(text string) (err error) {
+	flag.Func("only", "of the tables' runs start only those whose names, such as ex6_0.1_adam, match this regular expression", func(text string) (err error) {
 		s.only, err = regexp.Compile(text)
 		return err
 	})

@@ -107,3 +107,12 @@ func TestTheReportSaysWhatWasOnlySampled(t *testing.T) {
 		t.Errorf("sampled are %v", sampled)
 	}
 }
+
+func TestBudgetDoesNotExcuseAFeatureThatIsLeftOut(t *testing.T) {
+	// The source's share of f is above a quarter of the tolerance, and below all of it.
+	problem := onUnitBox(t, 1, "1", "1 + 4e6*exp(-((x - 0.3137)/1e-9)^2)", "")
+	r := mustSolve(t, problem, pde.Options{Settings: keys{"method": "lattice", "sparsifier": "budget", "tol": "0.03"}}).Report
+	if r.Converged || !strings.Contains(r.Shortfall, "equation.f has a peak or front") {
+		t.Errorf("the shortfall is %q, with the estimate %v", r.Shortfall, r.Estimate)
+	}
+}

@@ -63,7 +63,11 @@ func (p *plan) choose(given Options) error {
 	if err := cmp.Or(errs[:]...); err != nil {
 		return err
 	}
-	if g.Recipe == recipePaper && g.Method != paperMethod {
+	switch {
+	case g.Recipe != recipePaper || g.Method == paperMethod:
+	case given.SharedSettings:
+		g.Recipe = recipeDefault
+	default:
 		return core.Invalid("solver.recipe", "the paper's recipe is for the method %q, not %q", paperMethod, g.Method)
 	}
 	return nil

@@ -188,7 +188,7 @@ func (t *loop) checkDivergence(loss float64) error {
 // finish refits the weights, if that is asked for, and the level of a periodic u, and tests an energy on fresh points. A warm
 // start that training made neither smaller nor better, as happens near the limit of single precision, is taken back.
 func (t *loop) finish(ctx context.Context) error {
-	if t.Refit == "never" && t.run.Start == nil && !isEnergy(t.run) && t.run.Traces() == nil {
+	if !t.endsOnFreshPoints() {
 		return nil
 	}
 	trained, err := t.current()

@@ -72,8 +72,16 @@ func (p *Plan) afford() error {
 	rbfs := float64(p.initialiser.Count())
 	bytes := points*(20*dim+70) + rbfs*(1+2*dim)*(60+4*float64(p.run.Threads))
 	what := fmt.Sprintf("training %.3g RBFs on %.3g points (the finest scale fits %.4g times into the box)", rbfs, points, slices.Max(p.run.Survey.Periods))
-	if err := p.run.Afford(bytes, what); err != nil || p.Refit == "never" && p.run.Start == nil {
+	switch err := p.run.Afford(bytes, what); {
+	case err != nil || !p.endsOnFreshPoints():
 		return err
+	case p.Refit == "never" && p.run.Start == nil:
+		return AffordSamples(p.run, p.initialiser.Count())
 	}
 	return AffordRefit(p.run, p.initialiser.Count())
+}
+
+// endsOnFreshPoints reports whether the loss is sampled anew after the last epoch.
+func (p *Plan) endsOnFreshPoints() bool {
+	return p.Refit != "never" || p.run.Start != nil || isEnergy(p.run) || p.run.Traces() != nil
 }

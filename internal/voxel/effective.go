@@ -157,8 +157,8 @@ func (h *homogenisation) refine(ctx context.Context) error {
 		width = narrowed
 		r.record(parts, width/h.Tolerance, h.schedule.elapsed())
 	}
-	last := h.Axes[len(h.Axes)-1]
-	if width <= h.Tolerance && !math.IsNaN(h.result.CellCentred[last][last]) {
+	cutShort := slices.ContainsFunc(h.crossing, func(k int) bool { return math.IsNaN(h.result.CellCentred[k][k]) })
+	if width <= h.Tolerance && !cutShort {
 		h.result.Shortfall = ""
 	}
 	return nil

@@ -68,8 +68,8 @@ func (c *comparer) readFlags(problem *problemfile.Problem) (err error) {
 		return core.Invalid("--methods", "is empty")
 	}
 	c.dir = cmp.Or(c.dir, problem.Name+".compare")
-	if err := atomicfile.Probe(c.dir, rowsFile, curvesFile, curvesPicture); err != nil {
-		return core.Invalid(c.dir, "cannot hold the results: %w", err)
+	if err := checkFolder(c.dir, rowsFile, curvesFile, curvesPicture); err != nil {
+		return err
 	}
 	return c.options.Check()
 }

@@ -13,7 +13,6 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/format/atomicfile"
 	"github.com/pde/pde/internal/format/stack"
 	"github.com/pde/pde/internal/run/effective"
 	"github.com/pde/pde/internal/support/ranks"
@@ -108,8 +107,8 @@ func (e *encloser) run(command *cobra.Command, path string) (err error) {
 }
 
 func (e *encloser) holdFolder() (release func(), err error) {
-	if err := atomicfile.Probe(e.dir, pde.ReportFile, pde.SectionsFile); err != nil {
-		return nil, core.Invalid(e.dir, "cannot hold the results: %w", err)
+	if err := checkFolder(e.dir, pde.ReportFile, pde.SectionsFile); err != nil {
+		return nil, err
 	}
 	return holdFolder(e.dir)
 }

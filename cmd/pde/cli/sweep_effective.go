@@ -14,7 +14,6 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/format/atomicfile"
 	"github.com/pde/pde/internal/format/stack"
 	"github.com/pde/pde/internal/problemfile"
 	"github.com/pde/pde/internal/run/effective"
@@ -36,6 +35,7 @@ type effectiveSweep struct {
 	wanted bool
 	flags  effectiveFlags
 	image  string // the digest of FILE, if that is an image
+	warned bool   // of what is odd about the medium's files, which is said once
 }
 
 // checkKind refuses the flags of the other kind of run.
@@ -62,24 +62,10 @@ func (s *sweeper) planEffective(command *cobra.Command) (err error) {
 	if err != nil {
 		return err
 	}
-	axes := make([]sweep.Axis, len(s.vary))
-	for k, text := range s.vary {
-		if axes[k], err = sweep.ParseAxis(text); err != nil {
-			return err
-		}
-		if axes[k].Target, err = s.effectiveTarget(axes[k].Key, targets); err != nil {
-			return err
-		}
-	}
-	name := effective.NameOf(s.path)
-	dir := cmp.Or(s.options.Dir, name+".sweep")
-	if s.study, err = sweep.New(name, dir, axes); err != nil {
+	if err := s.layOut(effective.NameOf(s.path), func(key string) (string, error) { return s.effectiveTarget(key, targets) }); err != nil {
 		return err
 	}
 	s.study.Effective = true
-	if err := atomicfile.Probe(dir, sweep.ResultsFile, sweep.PlotFile); err != nil {
-		return core.Invalid(dir, "cannot hold the results: %w", err)
-	}
 	var refusals []error
 	for _, run := range s.study.Runs {
 		err := s.withMedium(run, func(_ pde.Medium, _ pde.EffectiveOptions, id string) error {
@@ -134,12 +120,7 @@ func (s *sweeper) effectiveTarget(key string, targets map[string]string) (string
 			s.path, suggest.Hint(key, slices.Sorted(maps.Keys(targets))))
 	}
 	flag, isFlag := strings.CutPrefix(target, flagTarget)
-	fixed := isFlag && s.effective.flags.texts[flag] != ""
-	for _, override := range s.overrides {
-		set, _, _ := strings.Cut(override, "=")
-		fixed = fixed || cmp.Or(targets[strings.TrimSpace(set)], strings.TrimSpace(set)) == target
-	}
-	if fixed {
+	if isFlag && s.effective.flags.texts[flag] != "" || s.overridden(target, targets) {
 		return "", core.Invalid(place, "is also fixed by a flag; give one of the two")
 	}
 	return target, nil
@@ -169,11 +150,7 @@ func (s *sweeper) withMedium(run *sweep.Run, use func(medium pde.Medium, options
 	fingerprint := s.effective.image
 	if problem, ok := medium.(*pde.Problem); ok {
 		fingerprint = problem.Fingerprint
-		for k, axis := range s.study.Axes {
-			if name, ok := strings.CutPrefix(axis.Target, "parameters."); ok {
-				run.Numbers[k] = problem.Parameters[name] // it may be written as an expression
-			}
-		}
+		s.readNumbers(run, problem)
 	}
 	digest := sha256.Sum256(fmt.Appendf(nil, "effective %q %v %q", fingerprint, request, pde.Version))
 	return errors.Join(use(medium, request.options, fmt.Sprintf("%x", digest[:8])), closeMedium(medium))
@@ -192,6 +169,7 @@ func (s *sweeper) encloseRun(ctx context.Context, command *cobra.Command, run *s
 		progress.close()
 		switch {
 		case err == nil:
+			s.warnOfMedium(command, medium, result)
 			return s.recordEffective(run, result)
 		case ctx.Err() != nil:
 			return err
@@ -202,6 +180,17 @@ func (s *sweeper) encloseRun(ctx context.Context, command *cobra.Command, run *s
 		command.PrintErrln(strings.TrimSuffix(fmt.Sprintf("%s: %s: %s", s.study.Label(run), run.Outcome.Status, run.Outcome.Message), ": "))
 	}
 	return err
+}
+
+func (s *sweeper) warnOfMedium(command *cobra.Command, medium pde.Medium, result *pde.EffectiveResult) {
+	if s.effective.warned {
+		return
+	}
+	s.effective.warned = true
+	if problem, ok := medium.(*pde.Problem); ok {
+		warnOfFiles(command, problem)
+	}
+	warn(command, s.path, result.Report.Medium.Warning)
 }
 
 func (s *sweeper) recordEffective(run *sweep.Run, result *pde.EffectiveResult) (err error) {

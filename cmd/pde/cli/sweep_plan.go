@@ -11,7 +11,6 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/format/atomicfile"
 	"github.com/pde/pde/internal/run/sweep"
 	"github.com/pde/pde/internal/support/suggest"
 )
@@ -36,27 +35,50 @@ func (s *sweeper) plan(command *cobra.Command, path string) error {
 	if err := base.Close(); err != nil {
 		return err
 	}
+	if base.Settings["threads"] == "" && s.options.Settings["threads"] == "" {
+		// A model depends on the thread count, which must therefore not follow the cores that a launcher grants.
+		s.options.Settings["threads"] = "1"
+	}
+	if err := s.layOut(base.Name, func(key string) (string, error) { return s.target(key, base) }); err != nil {
+		return err
+	}
+	return s.identify()
+}
+
+// layOut makes the study of --vary, given the dotted key for which each of its keys stands.
+func (s *sweeper) layOut(name string, target func(key string) (string, error)) (err error) {
 	axes := make([]sweep.Axis, len(s.vary))
 	for k, text := range s.vary {
 		if axes[k], err = sweep.ParseAxis(text); err != nil {
 			return err
 		}
-		if axes[k].Target, err = s.target(axes[k].Key, base); err != nil {
+		if axes[k].Target, err = target(axes[k].Key); err != nil {
 			return err
 		}
 	}
-	if base.Settings["threads"] == "" && s.options.Settings["threads"] == "" {
-		// A model depends on the thread count, which must therefore not follow the cores that a launcher grants.
-		s.options.Settings["threads"] = "1"
-	}
-	dir := cmp.Or(s.options.Dir, base.Name+".sweep")
-	if s.study, err = sweep.New(base.Name, dir, axes); err != nil {
+	dir := cmp.Or(s.options.Dir, name+".sweep")
+	if s.study, err = sweep.New(name, dir, axes); err != nil {
 		return err
 	}
-	if err := atomicfile.Probe(dir, sweep.ResultsFile, sweep.PlotFile); err != nil {
-		return core.Invalid(dir, "cannot hold the results: %w", err)
+	return checkFolder(dir, sweep.ResultsFile, sweep.PlotFile)
+}
+
+// overridden reports whether a --set gives a target, perhaps by one of the short keys.
+func (s *sweeper) overridden(target string, targets map[string]string) bool {
+	return slices.ContainsFunc(s.overrides, func(override string) bool {
+		key, _, _ := strings.Cut(override, "=")
+		key = strings.TrimSpace(key)
+		return cmp.Or(targets[key], key) == target
+	})
+}
+
+// readNumbers gives a run the values of its parameters, which may be written as expressions.
+func (s *sweeper) readNumbers(run *sweep.Run, problem *pde.Problem) {
+	for k, axis := range s.study.Axes {
+		if name, ok := strings.CutPrefix(axis.Target, "parameters."); ok {
+			run.Numbers[k] = problem.Parameters[name]
+		}
 	}
-	return s.identify()
 }
 
 // target returns the dotted key for which a key of --vary stands. As with --set, a parameter comes first.
@@ -81,12 +103,7 @@ func (s *sweeper) target(key string, base *pde.Problem) (string, error) {
 		target = key
 	}
 	name, isSetting := strings.CutPrefix(target, "solver.")
-	fixed := isSetting && s.options.Settings[name] != ""
-	for _, override := range s.overrides {
-		set, _, _ := strings.Cut(override, "=")
-		fixed = fixed || cmp.Or(targets[strings.TrimSpace(set)], strings.TrimSpace(set)) == target
-	}
-	if fixed {
+	if isSetting && s.options.Settings[name] != "" || s.overridden(target, targets) {
 		return "", core.Invalid("--vary "+key, "is also fixed by a flag; give one of the two")
 	}
 	return target, nil
@@ -140,11 +157,7 @@ func (s *sweeper) identify() error {
 }
 
 func (s *sweeper) identifyRun(run *sweep.Run, problem *pde.Problem) (err error) {
-	for k, axis := range s.study.Axes {
-		if name, ok := strings.CutPrefix(axis.Target, "parameters."); ok {
-			run.Numbers[k] = problem.Parameters[name] // it may be written as an expression
-		}
-	}
+	s.readNumbers(run, problem)
 	_, options := s.inputs(run)
 	run.Problem = problem.Fingerprint
 	run.ID, err = pde.Identify(problem, options)

@@ -87,6 +87,12 @@ func (s *search) prove(ctx context.Context, grid pieces.Grid, trial *unfitted.Tr
 		}
 		proved = s.result.Tensor.Intersect(proved)
 	}
+	if trial.Excess != nil { // voxels may have made the old enclosure the narrower, but their value is only a floor
+		for _, k := range s.request.Axes {
+			own := &proved[k][k]
+			own.Value = min(max(trial.Potential[k][k], own.Lower), own.Upper)
+		}
+	}
 	s.result.Tensor = &proved
 	return width, nil
 }

@@ -131,9 +131,10 @@ func (s *search) narrow(ctx context.Context) (obstacle string, err error) {
 	const gridsFirst = 3
 	start := s.width()
 	voxelsMayHelp := func() bool { return s.width() > s.request.Tolerance && s.floor.mayHelp(s.width(), s.run.Memory) }
-	for s.width() > s.request.Tolerance || s.request.Sections && s.best == nil {
+	wanting := func() bool { return s.width() > s.request.Tolerance || s.request.Sections && s.best == nil }
+	for wanting() {
 		if voxelsMayHelp() && (len(s.levels) == 0 || len(s.levels) >= gridsFirst) {
-			if err := s.raiseFloor(ctx); err != nil {
+			if err := s.raiseFloor(ctx); err != nil || !wanting() {
 				return "", err
 			}
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/effective/enclosure"
+	"github.com/pde/pde/internal/galerkin/unfitted"
 )
 
 // Square arrays of fibres that fill half of the cell, by Rayleigh's multipoles, and of squares that fill a quarter, by Obnosov.
@@ -178,6 +179,19 @@ func TestVoxelsLieJustBelow(t *testing.T) {
 	}
 	if lower := s.result.Tensor[0][0].Lower; lower > ofHoles || lower < 0.97*ofHoles {
 		t.Errorf("the floor is %g, under %g", lower, ofHoles)
+	}
+}
+
+func TestTheBestEstimateIsThePotentialsAndNotTheVoxels(t *testing.T) {
+	s := startSearch(t, scalar(3, holes), enclosure.Request{Axes: []int{0}, Tolerance: 1e-3})
+	s.result.Tensor[0][0] = enclosure.Interval{Lower: 0.31, Value: 0.31, Upper: 0.4} // as voxels leave it
+	trial := &unfitted.Trial{Excess: &[core.MaxDim]float64{0.3}}
+	trial.Potential[0][0] = 0.325
+	if _, err := s.prove(t.Context(), s.rules.Next(nil), trial); err != nil {
+		t.Fatal(err)
+	}
+	if got := s.result.Tensor[0][0]; got.Value != 0.325 || got.Lower != 0.31 {
+		t.Errorf("the enclosure is %+v", got)
 	}
 }
 

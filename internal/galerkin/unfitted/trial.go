@@ -198,11 +198,8 @@ func (f *form) levels(axis int) (levels []float64, crosses bool) {
 
 // TrialBytes estimates the memory of [Cell.Solve], once there is a first mesh.
 func (c *Cell) TrialBytes(grid pieces.Grid) float64 {
-	const ofPeriodic, arraysANode = 2, 12 // joined faces double the fronts
+	const arraysANode = 12
 	bytes := c.Bytes(grid)
-	if c.periodic() && c.Direct() {
-		bytes *= ofPeriodic
-	}
 	if len(c.mesh.Cuts) > 0 {
 		bytes += float64(c.kept.most)
 	}

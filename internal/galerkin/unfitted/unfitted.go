@@ -115,6 +115,7 @@ func (e *Elements) Bytes(grid pieces.Grid) float64 {
 		// The factor of N unknowns has about N·log₂N entries times factor2D in 2D, and N^(4/3) times factor3D in 3D.
 		factor2D, factor3D = 5, 14
 		bytesALink         = 48
+		ofPeriodic         = 2 // joined faces double the fronts
 	)
 	dim, nodes := e.Equation.Dim(), e.fill*grid.Nodes()
 	bytes := 8*(arraysAPoint*grid.Points(grid.Degree+2, 0)+arraysANode*nodes) + bytesAFragmentNode*e.fill*grid.Points(grid.Degree+1, 0)
@@ -122,9 +123,14 @@ func (e *Elements) Bytes(grid pieces.Grid) float64 {
 	case !e.Direct():
 		return bytes + nodes*float64(amg.PeakBytesPerNode(dim)+bytesALink*dim)
 	case dim == 3:
-		return bytes + 8*factor3D*math.Pow(nodes, 4.0/3)
+		bytes += 8 * factor3D * math.Pow(nodes, 4.0/3)
+	default:
+		bytes += 8 * nodes * (factor2D*math.Log2(nodes+1) + math.Pow(float64(grid.Degree), float64(dim)))
 	}
-	return bytes + 8*nodes*(factor2D*math.Log2(nodes+1)+math.Pow(float64(grid.Degree), float64(dim)))
+	if slices.Contains(e.Geometry.Periodic[:], true) {
+		return ofPeriodic * bytes
+	}
+	return bytes
 }
 
 // CheapNodes returns the nodes of a grid, void ones among them, that takes a tenth or two of a second.

@@ -32,7 +32,7 @@ func OfSection(box core.Box, s enclosure.Section, kind string) chart.Panel {
 	switch {
 	case slices.Max(s.Conductivity) == 0:
 		notes = append(notes, "all void")
-	case kind == "a" && slices.Contains(s.Conductivity, 0):
+	case kind == "a" && box.Dim() > 1 && slices.Contains(s.Conductivity, 0):
 		notes = append(notes, "voids are grey")
 	case kind != "a" && !slices.ContainsFunc(s.Potential, func(u float64) bool { return !math.IsNaN(u) }):
 		notes = append(notes, "no path crosses")
@@ -58,8 +58,8 @@ func OfSection(box core.Box, s enclosure.Section, kind string) chart.Panel {
 			line = steps(box, image.Values)
 		}
 		return chart.Lines{
-			Title: title, X: chart.Axis{Label: "x"}, Y: chart.Axis{Label: label, Log: !image.Linear && chart.ColourAxis("", image.Values).Log},
-			Series: []chart.Series{line},
+			Title: title, Note: strings.Join(notes, "; "), Series: []chart.Series{line},
+			X: chart.Axis{Label: "x"}, Y: chart.Axis{Label: label, Log: !image.Linear && chart.ColourAxis("", image.Values).Log},
 		}
 	}
 	across, up := s.Axes[0], s.Axes[1]

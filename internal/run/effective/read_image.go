@@ -218,6 +218,7 @@ func DigestImage(path string) (string, error) {
 	if _, err := stack.Open(path); err != nil {
 		return "", err
 	}
+	path = filepath.Clean(path) // the digest holds the names below it
 	paths := []string{path}
 	if entries, err := os.ReadDir(path); err == nil {
 		paths = nil
@@ -234,7 +235,7 @@ func DigestImage(path string) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		fmt.Fprintf(digest, "%q", strings.TrimPrefix(name, filepath.Clean(path)))
+		fmt.Fprintf(digest, "%q", strings.TrimPrefix(name, path))
 		_, err = file.WriteTo(digest)
 		if err := errors.Join(err, file.Close()); err != nil {
 			return "", err

@@ -130,10 +130,11 @@ func (in *inspector) thinned(l level, row formula.Box, axis int, open []interval
 	return changing
 }
 
-// jumpsAtAny reports whether the field may jump in a few of some spans, across which a level's branch changes.
+// jumpsAtAny reports whether the field may jump in a few of some spans, across which a level's branch changes. One that cannot be
+// sampled may.
 func (in *inspector) jumpsAtAny(l level, row formula.Box, axis int, spans []interval.Interval) bool {
 	const tried = 8
-	return slices.ContainsFunc(spread(spans, tried), func(span interval.Interval) bool {
+	return in.At == nil || slices.ContainsFunc(spread(spans, tried), func(span interval.Interval) bool {
 		x := inside(row, 0)
 		x[axis] = span.Lo
 		return in.lookAtPlane(l.Level, axis, in.bisect(l, x, axis, span), mostOnAPlane).jumps

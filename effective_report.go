@@ -1,7 +1,6 @@
 package pde
 
 import (
-	"encoding/json"
 	"io"
 	"maps"
 	"slices"
@@ -99,11 +98,7 @@ type EffectiveSettings struct {
 }
 
 // WriteJSON writes the report as report.json holds it.
-func (r *EffectiveReport) WriteJSON(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(r)
-}
+func (r *EffectiveReport) WriteJSON(w io.Writer) error { return indented(w).Encode(r) }
 
 func newEffectiveReport(specimen *effective.Specimen, plan effective.Plan, found *effective.Found) EffectiveReport {
 	request := found.Request

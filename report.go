@@ -197,10 +197,12 @@ func (r *Report) UnmarshalJSON(data []byte) error {
 }
 
 // WriteJSON writes the report as report.json holds it.
-func (r *Report) WriteJSON(w io.Writer) error {
+func (r *Report) WriteJSON(w io.Writer) error { return indented(w).Encode(r) }
+
+func indented(w io.Writer) *json.Encoder {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
-	return encoder.Encode(r)
+	return encoder
 }
 
 func newReport(problem *Problem, solved *run.Result) Report {
@@ -237,12 +239,6 @@ func newReport(problem *Problem, solved *run.Result) Report {
 
 // Files describes each field that was read from a file, by its name. It returns nil if there is none.
 func (p *Problem) Files() map[string]FileField {
-	finite := func(value float64) *float64 {
-		if !number.Finite(value) {
-			return nil
-		}
-		return &value
-	}
 	files := map[string]FileField{}
 	for name, f := range p.origin.FileFields() {
 		files[name] = FileField{

@@ -33,15 +33,12 @@ func (s *Solution) partition() *Partition {
 
 // Contains reports for each point, in the user's units, whether it lies in the domain, or within rounding of it.
 func (s *Solution) Contains(points Points) []bool {
-	const (
-		rounding = 1e-14 // how far, relative to the size of its ends, a coordinate may lie outside an interval
-		chunk    = 4096
-	)
+	const chunk = 4096
 	inside, box := make([]bool, points.Len()), s.Domain
 	contains := func(i int) bool {
 		var unit [MaxDim]float64
 		for k := range points {
-			x, slack := points[k][i], rounding*max(-box.Min[k], box.Max[k])
+			x, slack := points[k][i], pointRounding*max(-box.Min[k], box.Max[k])
 			if !(box.Min[k]-slack <= x && x <= box.Max[k]+slack) {
 				return false
 			}

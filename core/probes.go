@@ -10,8 +10,8 @@ import (
 const (
 	mostProbes  = 1000 // a report is read by people; more points are a table for `pde eval`
 	longestName = 64
-	// probeRounding is how far, relative to the size of its ends, a probe may lie outside an interval.
-	probeRounding = 1e-14
+	// pointRounding is how far, relative to the size of its ends, a point may lie outside an interval. Probes and models share it.
+	pointRounding = 1e-14
 )
 
 // ValidateProbes returns an [InputError] unless there are at most 1000 probes, each with a name of its own and a
@@ -57,7 +57,7 @@ func (b Box) checkPoint(key string, at []float64) error {
 	}
 	for k, x := range at {
 		lo, hi := b.Min[k], b.Max[k]
-		slack := probeRounding * max(-lo, hi)
+		slack := pointRounding * max(-lo, hi)
 		if !(x >= lo-slack && x <= hi+slack) {
 			return Invalid(key, "%s = %v is outside the domain's [%v, %v]", AxisName(k), x, lo, hi)
 		}

@@ -2,11 +2,12 @@ package core
 
 import (
 	"context"
-	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/pde/pde/internal/support/number"
 )
 
 // Job is everything that [Prepare] needs.
@@ -90,12 +91,5 @@ func (r *Run) Afford(bytes float64, what string) error {
 	if bytes <= float64(r.Memory) {
 		return nil
 	}
-	return Invalid("", "%s would need about %s of memory, and %s is available", what, formatBytes(bytes), formatBytes(float64(r.Memory)))
-}
-
-func formatBytes(bytes float64) string {
-	if bytes < 1e9 {
-		return fmt.Sprintf("%.3g MB", bytes/1e6)
-	}
-	return fmt.Sprintf("%.3g GB", bytes/1e9)
+	return Invalid("", "%s would need about %s of memory, and %s is available", what, number.Bytes(bytes), number.Bytes(float64(r.Memory)))
 }

@@ -51,7 +51,7 @@ func (s Scope) Number(text string) (float64, error) {
 	return float64(c), err
 }
 
-// Variables lists the names that an expression uses other than as functions, or nil if it is malformed.
+// Variables lists the names that an expression uses other than as functions, or nil if it cannot be split into tokens.
 func Variables(text string) []string {
 	tokens, _ := scan(text)
 	var names []string

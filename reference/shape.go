@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // FromOutcome makes a reference of another method's solve, whose estimate is its uncertainty.
@@ -40,15 +41,7 @@ func selectWhere(values []float64, keep func(float64) bool) (s selection) {
 	return s
 }
 
-func (s selection) of(columns ...[]float64) [][]float64 {
-	kept := core.NewPoints(len(columns), len(s))
-	for k := range kept {
-		for j, i := range s {
-			kept[k][j] = columns[k][i]
-		}
-	}
-	return kept
-}
+func (s selection) of(columns ...[]float64) [][]float64 { return number.Pick(columns, []int(s)) }
 
 // within selects the points of the domain. inside is nil for the whole box.
 func within(inside core.Field, points core.Points) (selection, error) {

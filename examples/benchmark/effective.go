@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/pde/pde"
+	"github.com/pde/pde/examples/internal/timing"
 	"github.com/pde/pde/internal/format/stack"
-	"github.com/pde/pde/internal/support/timing"
 )
 
 // The tomograms, in the folder that -images names.

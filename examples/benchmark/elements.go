@@ -11,7 +11,7 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/support/timing"
+	"github.com/pde/pde/examples/internal/timing"
 )
 
 const (

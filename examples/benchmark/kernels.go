@@ -10,8 +10,8 @@ import (
 	"github.com/pde/pde/basis"
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/devices/cpu"
+	"github.com/pde/pde/examples/internal/timing"
 	"github.com/pde/pde/internal/linalg/simd"
-	"github.com/pde/pde/internal/support/timing"
 )
 
 // gigaflops returns the best rate of some work, which returns its operations, within half a second.

@@ -16,7 +16,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/cmd/pde/cli"
-	"github.com/pde/pde/internal/support/timing"
+	"github.com/pde/pde/examples/internal/timing"
 )
 
 //go:embed layout.txt

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/pde/pde"
-	"github.com/pde/pde/internal/support/timing"
+	"github.com/pde/pde/examples/internal/timing"
 )
 
 // job is a run of pde-mpi on the electrode's pores.

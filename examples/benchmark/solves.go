@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"io"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -13,15 +12,14 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/examples/internal/timing"
 	"github.com/pde/pde/internal/format/table"
-	"github.com/pde/pde/internal/support/timing"
 )
 
 // report is the part of a solve's report that the page shows.
 type report struct {
 	RBFs     int
 	Estimate struct{ U float64 }
-	Bound    pde.Bound
 	Error    pde.Errors
 }
 
@@ -132,13 +130,9 @@ func randomPoints(dim, n, cells int) core.Points {
 	return points
 }
 
-func writeColumns(w io.Writer, columns [][]float64) error {
-	return table.Write(w, []string{"x", "y", "z", "w"}[:len(columns)], columns)
-}
-
 func (b bench) writePoints(points core.Points) (string, error) {
 	var text bytes.Buffer
-	if err := writeColumns(&text, points); err != nil {
+	if err := table.Write(&text, table.AxisNames(len(points)), points); err != nil {
 		return "", err
 	}
 	path := filepath.Join(b.dir, "points.csv")

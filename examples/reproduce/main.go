@@ -15,7 +15,7 @@ import (
 	"regexp"
 
 	"github.com/pde/pde/cmd/pde/cli"
-	"github.com/pde/pde/internal/support/timing"
+	"github.com/pde/pde/examples/internal/timing"
 )
 
 // study is what the flags ask for.

@@ -14,7 +14,7 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/support/timing"
+	"github.com/pde/pde/examples/internal/timing"
 )
 
 //go:embed layout.txt

@@ -14,8 +14,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pde/pde/examples/internal/timing"
 	"github.com/pde/pde/internal/format/atomicfile"
-	"github.com/pde/pde/internal/support/timing"
 )
 
 // rivalNames are in the order of the quoted figures.

@@ -11,8 +11,8 @@ import (
 	"path/filepath"
 	"strconv"
 
+	"github.com/pde/pde/examples/internal/timing"
 	"github.com/pde/pde/internal/format/atomicfile"
-	"github.com/pde/pde/internal/support/timing"
 )
 
 // variants are the four ways in which each row is solved.

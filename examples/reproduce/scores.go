@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 
 	"github.com/pde/pde"
-	"github.com/pde/pde/internal/support/timing"
+	"github.com/pde/pde/examples/internal/timing"
 	"github.com/pde/pde/reference"
 )
 

@@ -31,7 +31,7 @@ type Singularities struct {
 	ManyCorners bool // in the coefficient
 	// Noise is the change in the energy norm that a space's own stabilisation may make.
 	Noise  float64
-	Curved bool // it jumps across a curve
+	Curved bool // the coefficient jumps across a curve
 }
 
 // Errors are the estimated errors of a level. Those of its quoted numbers are absolute.

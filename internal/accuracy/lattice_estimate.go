@@ -1,5 +1,5 @@
 // Package accuracy estimates the errors of a sequence of solves on finer spaces, and plans the next. All of it is
-// pure functions of the levels solved. Its folder bound holds the guaranteed bound.
+// pure functions of the levels solved. Its folders hold the first pieces, the loop that refines, and the guaranteed bound.
 package accuracy
 
 import (

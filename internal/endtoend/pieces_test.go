@@ -9,8 +9,8 @@ import (
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/fields"
-	"github.com/pde/pde/internal/plot/sampling"
 	"github.com/pde/pde/internal/space"
+	"github.com/pde/pde/internal/space/sampling"
 	"github.com/pde/pde/optimizers"
 )
 

@@ -8,8 +8,8 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/fields"
 	"github.com/pde/pde/internal/format/modelfile"
-	"github.com/pde/pde/internal/plot/sampling"
 	"github.com/pde/pde/internal/problemfile"
+	"github.com/pde/pde/internal/space/sampling"
 )
 
 // The points along each axis, by dimension, at which a snapshot samples a field and the reference.
@@ -25,10 +25,7 @@ type cellField interface {
 
 // snapshotOf keeps the coefficient as its expressions if it has them, and otherwise entry by entry.
 func snapshotOf(p *problemfile.Problem) (modelfile.Snapshot, error) {
-	blank := func() modelfile.Snapshot {
-		return modelfile.Snapshot{Name: p.Name, Parameters: map[string]float64{}, Fields: map[string]modelfile.Cells{}}
-	}
-	s := blank()
+	s := modelfile.Snapshot{Name: p.Name, Parameters: map[string]float64{}, Fields: map[string]modelfile.Cells{}}
 	s.A = p.CoefficientTexts()
 	if s.A != nil {
 		for _, text := range s.A {
@@ -42,7 +39,6 @@ func snapshotOf(p *problemfile.Problem) (modelfile.Snapshot, error) {
 		}
 		return s, nil
 	}
-	s = blank()
 	for i, entry := range p.Equation["a"] {
 		text := "a" + strconv.Itoa(i+1)
 		if c, ok := entry.(core.Constant); ok {

@@ -8,36 +8,24 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/galerkin/equation"
 	"github.com/pde/pde/internal/space/cut"
+	"github.com/pde/pde/internal/support/disjoint"
 	"github.com/pde/pde/internal/support/number"
 )
 
 // bodies joins the fragments of a mesh into the separate bodies of the domain.
 type bodies struct {
 	mesh   *cut.Mesh
-	parent []int
+	joined disjoint.Sets
 	held   []bool // a Dirichlet or Robin condition holds on the fragment
 }
 
 func newBodies(mesh *cut.Mesh) bodies {
-	b := bodies{mesh, make([]int, len(mesh.Parts)), make([]bool, len(mesh.Parts))}
-	for i := range b.parent {
-		b.parent[i] = i
-	}
+	b := bodies{mesh, disjoint.New(len(mesh.Parts)), make([]bool, len(mesh.Parts))}
 	for _, contact := range mesh.Contacts {
-		b.join(int(contact.Lower), int(contact.Upper))
+		b.joined.Join(contact.Lower, contact.Upper)
 	}
 	return b
 }
-
-func (b bodies) root(i int) int {
-	for b.parent[i] != i {
-		b.parent[i] = b.parent[b.parent[i]]
-		i = b.parent[i]
-	}
-	return i
-}
-
-func (b bodies) join(i, j int) { b.parent[b.root(i)] = b.root(j) }
 
 // joinOpposite joins the fragment of a surface on a periodic face to those that it meets on the opposite face.
 func (b bodies) joinOpposite(s cut.Surface) {
@@ -47,19 +35,19 @@ func (b bodies) joinOpposite(s cut.Surface) {
 		copy(x[:], unit.Point(i))
 		x[s.Face.Axis()] = float64(s.Face.Opposite().Side())
 		if _, other := b.mesh.Locate(x); other >= 0 {
-			b.join(s.Fragment, other)
+			b.joined.Join(int32(s.Fragment), int32(other))
 		}
 	}
 }
 
 // loose returns a fragment of a body that nothing holds, or nil if there is none or that is the only body.
 func (b bodies) loose() *cut.Fragment {
-	held := map[int]bool{}
-	for i := range b.parent {
-		held[b.root(i)] = held[b.root(i)] || b.held[i]
+	held := map[int32]bool{}
+	for i := range int32(len(b.joined)) {
+		held[b.joined.Root(i)] = held[b.joined.Root(i)] || b.held[i]
 	}
-	for i := range b.parent {
-		if len(held) > 1 && !held[b.root(i)] {
+	for i := range int32(len(b.joined)) {
+		if len(held) > 1 && !held[b.joined.Root(i)] {
 			return &b.mesh.Parts[i]
 		}
 	}

@@ -76,7 +76,7 @@ func (d *Domain) findRims(ctx context.Context, even core.Points) error {
 		_, surfaces := mesh.Rules(piece, rimDegree[p.Domain.Dim()])
 		for _, s := range surfaces {
 			if s.Other >= 0 {
-				bodies.join(s.Fragment, s.Other)
+				bodies.joined.Join(int32(s.Fragment), int32(s.Other))
 				continue
 			}
 			owners, err := addSurface(rims, p, mesh, s)

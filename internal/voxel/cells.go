@@ -63,7 +63,9 @@ func newCellNetwork(ctx context.Context, e *equations, g *grid) (*cellNetwork, e
 }
 
 // half returns the resistance of half a cell along an axis, times its area.
-func (g *grid) half(p place, k int) float64 { return g.widths[k][p[k]] / (2 * g.a(g.cell(p), k)) }
+func (g *grid) half(p place, k int) float64 {
+	return g.widths[k][p[k]] / (2 * g.Conductivity(g.cell(p), k))
+}
 
 // eachLink visits the links from the cells of a line to their upper neighbours along an axis, and says which wrap around.
 func (n *cellNetwork) eachLink(y, z, k int, visit func(own, next int32, conductance float64, wraps bool)) {
@@ -106,7 +108,7 @@ func (n *cellNetwork) eachLinkOfRun(own, next place, k, count int, wraps bool, v
 		} else {
 			area = ownWidths[i] * depth
 		}
-		a, b := n.a(ownLine+ownCells[i], k)/n.unit, n.a(nextLine+nextCells[i], k)/n.unit
+		a, b := n.Conductivity(ownLine+ownCells[i], k)/n.unit, n.Conductivity(nextLine+nextCells[i], k)/n.unit
 		visit(node, nextNodes[i], 2*area*a*b/(ownWidth*b+nextWidth*a), wraps)
 	}
 }

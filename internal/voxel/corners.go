@@ -48,7 +48,7 @@ func newCornerNetwork(ctx context.Context, e *equations, g *grid) (*cornerNetwor
 	}
 	n.first = first
 	nodes := int(groups[len(groups)-1][aggregation.Red])
-	toGround := n.lump(nil, nodes, e.c, &alpha)
+	toGround := n.lump(nodes, e.c, &alpha)
 	n.edgeSlots = min(len(toGround), 1)
 	n.Network = aggregation.New(groups, n.edgeSlots+2*n.dim(), n.extraSlots(nodes))
 	n.stored.eachLine(n.stored.reaching, func(y, z int) {
@@ -180,7 +180,7 @@ func (n *cornerNetwork) linkEdges(y, z, k int) {
 				sum = 0
 			}
 			cell := n.beside(x, 0, c.octant&1)
-			conductance := c.factor * n.a(c.line+n.offset[0][cell], k)
+			conductance := c.factor * n.Conductivity(c.line+n.offset[0][cell], k)
 			if k == 0 {
 				conductance /= n.widths[0][cell]
 			} else {
@@ -224,12 +224,11 @@ func (n *cornerNetwork) nodeOf(cell place, upper int) int32 {
 	return node
 }
 
-// lump shares among the nodes a density in each cell, and one on each face that is not Dirichlet. It adds to sums, which it
-// makes if they are nil and needed.
-func (n *cornerNetwork) lump(sums []float64, nodes int, inCells []float64, onFaces *faceValues) []float64 {
+// lump shares among the nodes a density in each cell, and one on each face that is not Dirichlet. It returns nil if there is none.
+func (n *cornerNetwork) lump(nodes int, inCells []float64, onFaces *faceValues) (sums []float64) {
 	corners := 1 << n.dim()
 	add := func(p place, onSide func(upper int) bool, amount float64) {
-		if n.a(n.cell(p), 0) == 0 {
+		if n.Conductivity(n.cell(p), 0) == 0 {
 			return
 		}
 		if sums == nil {

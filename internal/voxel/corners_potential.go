@@ -27,7 +27,7 @@ func (n *cornerNetwork) start(e *equations) (_ *potential, err error) {
 			}
 		}
 	})
-	v.load = aggregation.NewLoad(n.drives(v), n.lump(nil, n.Size(), e.f, &h))
+	v.load = aggregation.NewLoad(n.drives(v), n.lump(n.Size(), e.f, &h))
 	return v, nil
 }
 
@@ -39,7 +39,7 @@ func (n *cornerNetwork) drives(v *potential) (drives []aggregation.Drive) {
 			continue
 		}
 		n.cells.eachOnFace(n.cells.reaching, face, func(cell place, _ int) {
-			for upper := 0; upper < 1<<n.dim() && n.a(n.cell(cell), 0) > 0; upper++ {
+			for upper := 0; upper < 1<<n.dim() && n.Conductivity(n.cell(cell), 0) > 0; upper++ {
 				corner, octant := n.cornerOf(cell, upper)
 				node, slot := n.end(n.stored.index(corner), octant, k)
 				if node == aggregation.Ground {

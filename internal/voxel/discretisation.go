@@ -144,7 +144,7 @@ func (d *discretisation) midpointError(f core.Field, face core.Face) (change, si
 // eachSide visits the cells on a face that conduct.
 func (g *grid) eachSide(face core.Face, visit func(p place, onFace int)) {
 	eachOnFace(g.shape, face, func(p place, onFace int) {
-		if g.a(g.cell(p), 0) > 0 {
+		if g.Conductivity(g.cell(p), 0) > 0 {
 			visit(p, onFace)
 		}
 	})

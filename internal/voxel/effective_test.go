@@ -81,7 +81,7 @@ func finiteVolumes(t rapid.TB, m *Medium, axis int, periodic bool) float64 {
 	ground := size(g.shape)
 	var links []link
 	resistance := func(p place, k int) float64 {
-		return g.widths[k][p[k]] / (2 * m.a(index(g.shape, p), k) * g.area(p, k))
+		return g.widths[k][p[k]] / (2 * m.Conductivity(index(g.shape, p), k) * g.area(p, k))
 	}
 	eachPlace(g.shape, func(p place) {
 		for k := range m.dim() {
@@ -154,7 +154,7 @@ func TestEnclosuresOfOneMediumOverlap(t *testing.T) {
 		finer := &Medium{Widths: g.widths[:m.dim()], Values: make([][]float64, m.dim())}
 		eachPlace(g.shape, func(p place) {
 			for k := range finer.Values {
-				finer.Values[k] = append(finer.Values[k], m.a(g.cell(p), k))
+				finer.Values[k] = append(finer.Values[k], m.Conductivity(g.cell(p), k))
 			}
 		})
 		coarse, fine := effectiveOf(t, m, enclosure.Request{Periodic: periodic}).Tensor, effectiveOf(t, finer, enclosure.Request{Periodic: periodic}).Tensor

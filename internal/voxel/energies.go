@@ -108,7 +108,7 @@ func (n *cellNetwork) addCell(s *fluxIntegrals, fluxes []*cellFlux, p *place, no
 	for k := range n.dim() {
 		width, resistance := n.widths[k][p[k]], 0.0
 		if volume > 0 {
-			resistance = width * width * n.unit / (volume * n.a(cell, k))
+			resistance = width * width * n.unit / (volume * n.Conductivity(cell, k))
 		}
 		for i, f := range fluxes {
 			lower, upper := f.through(p, node, k)
@@ -134,7 +134,7 @@ func (n *cornerNetwork) energy(fields []*potential) enclosure.Matrix {
 		line, area := n.cell(p), n.area(p, 0)/n.unit
 		for p[0] = range n.shape[0] {
 			cell := line + n.offset[0][p[0]]
-			if n.a(cell, 0) == 0 {
+			if n.Conductivity(cell, 0) == 0 {
 				continue
 			}
 			for i, v := range fields {
@@ -143,7 +143,7 @@ func (n *cornerNetwork) energy(fields []*potential) enclosure.Matrix {
 			}
 			for k := range n.dim() {
 				width := n.widths[k][p[k]]
-				conductance := n.a(cell, k) * area * n.widths[0][p[0]] / (width * width)
+				conductance := n.Conductivity(cell, k) * area * n.widths[0][p[0]] / (width * width)
 				for i := range fields {
 					for j := range i + 1 {
 						sum[i][j] += conductance * slopeProduct(&m[i], &m[j], k)

@@ -69,7 +69,7 @@ func (f *Field) compare(p *place) (s squares, m [octants]float64) {
 	cell, spread, apart := f.cell(*p), variance(&m), m[0]-*f.cellValue(*p)
 	s = squares{volume: 1, u: m[0], uSquared: m[0]*m[0] + spread, apart: apart * apart, least: slices.Min(u[:]), greatest: slices.Max(u[:])}
 	for k := range f.dim() {
-		a, h := f.a(cell, k), f.widths[k][p[k]]
+		a, h := f.Conductivity(cell, k), f.widths[k][p[k]]
 		lower, upper := f.fluxAcross(*p, k)
 		own, change := slopeProduct(&m, &m, k), (upper-lower)*h/a
 		m[1<<k] -= (lower + upper) / 2 * h / a
@@ -144,7 +144,7 @@ func (f *Field) quoteProbes(errorOfU float64) {
 				p[k] = sort.SearchFloat64s(edges[1:f.shape[k]], points[k][i]+rounding*float64(octant>>k&1*2-1))
 				t[k] = (points[k][i]-edges[p[k]])/(edges[p[k]+1]-edges[p[k]]) - 0.5
 			}
-			if f.a(f.cell(p), 0) > 0 {
+			if f.Conductivity(f.cell(p), 0) > 0 {
 				s, m := f.compare(&p)
 				value, distance = valueAt(&m, t), max(distance, math.Sqrt(s.apart)+math.Sqrt(s.within))
 			}

@@ -28,8 +28,8 @@ type Medium struct {
 
 func (m *Medium) dim() int { return len(m.Widths) }
 
-// a returns a cell's conductivity along an axis.
-func (m *Medium) a(cell, axis int) float64 {
+// Conductivity returns a cell's along an axis.
+func (m *Medium) Conductivity(cell, axis int) float64 {
 	if m.Labels != nil {
 		return m.Phases[m.Labels[cell]][axis]
 	}
@@ -78,7 +78,7 @@ func (m *Medium) takeCensus() census {
 			for _, width := range g.widths[0][x:end] {
 				length += width
 			}
-			c.add([...]float64{m.a(first+x, 0), m.a(first+x, 1), m.a(first+x, 2)}, m.dim(), length*across)
+			c.add([...]float64{m.Conductivity(first+x, 0), m.Conductivity(first+x, 1), m.Conductivity(first+x, 2)}, m.dim(), length*across)
 			x = end
 		}
 	})
@@ -127,6 +127,3 @@ func overLines[T any](shape [core.MaxDim]int, visit func(result *T, y, z int)) [
 	})
 	return results
 }
-
-// Fraction returns the share of the box that conducts.
-func (m *Medium) Fraction() float64 { return m.takeCensus().fraction }

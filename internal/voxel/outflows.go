@@ -29,7 +29,7 @@ func (f *Field) compareFaces(all *squares) []faceFlow {
 			flow.touched, flow.ofCells, flow.gross = true, flow.ofCells+area*out, flow.gross+area*math.Abs(out)
 			switch alpha := f.alpha.at(face, onFace); {
 			case c.Kind == core.Dirichlet || c.Kind == core.Periodic:
-				flow.excess -= outward * area * (f.a(f.cell(p), k)*m[1<<k]/f.widths[k][p[k]] - (lower+upper)/2)
+				flow.excess -= outward * area * (f.Conductivity(f.cell(p), k)*m[1<<k]/f.widths[k][p[k]] - (lower+upper)/2)
 			case alpha > 0:
 				trace := traceModes(&m, face)
 				excess, whole := alpha*trace[0]-f.h.at(face, onFace)-out, trace[0]+f.stated.Units.Offset

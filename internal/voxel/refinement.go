@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/pde/pde/internal/support/number"
 )
 
 // refinement plans into how many parts to split the cells. An error falls as a power of that number, which the last two grids
@@ -124,10 +126,4 @@ func (r *refinement) shape(parts int) []int {
 	return shape
 }
 
-func (r *refinement) cells(parts int) float64 {
-	cells := 1.0
-	for _, n := range r.shape(parts) {
-		cells *= float64(n)
-	}
-	return cells
-}
+func (r *refinement) cells(parts int) float64 { return number.Count(r.shape(parts)) }

@@ -30,7 +30,7 @@ func (g *grid) section(flow int, flux *cellFlux) enclosure.Section {
 			continue
 		}
 		for _, p[s.Axes[0]] = range cells[0] {
-			a, u, speed := g.a(g.cell(p), flow), math.NaN(), math.NaN()
+			a, u, speed := g.Conductivity(g.cell(p), flow), math.NaN(), math.NaN()
 			if a > 0 && flux == nil {
 				speed = 0
 			} else if a > 0 {

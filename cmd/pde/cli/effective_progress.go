@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 )
 
-// stageProgress shows the stages of pde effective.
+// stageProgress shows the stages of pde effective, or the methods of pde compare.
 type stageProgress struct {
 	*statusLine
 	stage atomic.Pointer[statusText]

@@ -12,7 +12,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/format/gridfile"
-	"github.com/pde/pde/internal/plot/sampling"
+	"github.com/pde/pde/internal/space/sampling"
 	"github.com/pde/pde/internal/support/machine"
 	"github.com/pde/pde/internal/support/number"
 )
@@ -103,10 +103,7 @@ func gridCounts(command *cobra.Command, s *saved, text string) (counts []int, _ 
 	if len(counts) != dim {
 		return nil, core.Invalid("--grid", "has %d numbers, and the model is in %dD", len(counts), dim)
 	}
-	points := 1.0
-	for _, n := range counts {
-		points *= float64(n)
-	}
+	points := number.Count(counts)
 	if points > mostGridPoints {
 		return nil, core.Invalid("--grid", "asks for %.3g points, and the limit is %g", points, mostGridPoints)
 	}

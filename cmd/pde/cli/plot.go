@@ -38,7 +38,7 @@ func plotCommand() *cobra.Command {
 	var p plotter
 	command := &cobra.Command{
 		Use:   "plot {DIR | FILE.toml}",
-		Short: "Draw a, u, the flux, the error, the RBFs or pieces, line cuts and the history; or a problem before it is solved",
+		Short: "Draw a, u, the flux, the error, the RBFs or pieces, line cuts and the history; the flow that effective found; or a problem before it is solved",
 		Args:  oneArgument("the folder of results or a problem file"),
 		RunE: func(command *cobra.Command, args []string) error {
 			if isProblemFile(args[0]) {

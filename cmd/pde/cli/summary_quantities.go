@@ -10,6 +10,7 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/support/number"
 )
 
 const (
@@ -34,7 +35,7 @@ func (s *summary) addQuantities(r *pde.Report) {
 		case estimated && estimate == nil:
 			outflows, infinite = append(outflows, name+" infinite"), append(infinite, name)
 		case found && !estimated && largest > 0:
-			outflows = append(outflows, name+" "+roundedTo(value, leadingPlace(largest)-plainDigits+1))
+			outflows = append(outflows, name+" "+roundedTo(value, number.LeadingPlace(largest)-plainDigits+1))
 		case found:
 			outflows = append(outflows, name+" "+withError(value, estimate))
 		}
@@ -72,7 +73,7 @@ func rangeList(r *pde.Range) []string {
 	if width == 0 {
 		return []string{fmt.Sprintf("u is %.*g everywhere", mostDigits, r.Min)}
 	}
-	place := leadingPlace(width) - plainDigits + 1
+	place := number.LeadingPlace(width) - plainDigits + 1
 	return []string{"u from " + roundedTo(r.Min, place) + " to " + roundedTo(r.Max, place)}
 }
 
@@ -94,17 +95,14 @@ func withError(value float64, estimate *float64) string {
 	case *estimate == 0:
 		return fmt.Sprintf("%.*g", mostDigits, value)
 	}
-	return fmt.Sprintf("%s ± %.1e", roundedTo(value, leadingPlace(*estimate)-1), *estimate)
+	return fmt.Sprintf("%s ± %.1e", roundedTo(value, number.LeadingPlace(*estimate)-1), *estimate)
 }
-
-// leadingPlace returns the power of ten of a number's first digit.
-func leadingPlace(x float64) int { return int(math.Floor(math.Log10(math.Abs(x)))) }
 
 // roundedTo writes a number whose last digit stands for 10^place, or for more if that would take too many.
 func roundedTo(x float64, place int) string {
-	if x == 0 || leadingPlace(x) < place {
+	if x == 0 || number.LeadingPlace(x) < place {
 		return "0"
 	}
-	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.*e", min(leadingPlace(x)-place, mostDigits-1), x), 64) // it is a number
+	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.*e", min(number.LeadingPlace(x)-place, mostDigits-1), x), 64) // it is a number
 	return fmt.Sprintf("%.*g", mostDigits, rounded)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/galerkin/equation"
 	"github.com/pde/pde/internal/space"
+	"github.com/pde/pde/internal/space/cut"
 	"github.com/pde/pde/internal/space/pieces"
 	"github.com/pde/pde/internal/space/polynomial"
 )
@@ -81,6 +82,21 @@ var (
 	formulaScans = [core.MaxDim][]scan{{{1, 1}}, {{12, 1}}, {{5, 1}}}
 	sampledScans = [core.MaxDim][]scan{{{1, 1.0 / 16384}}, {{512, 1.0 / 32}, {12, 1.0 / 1024}}, {{64, 1.0 / 4}, {5, 1.0 / 1024}}}
 )
+
+// FollowCurves halves the pieces until a geometry's curves are gentle in each, adds planes through its corners, and then follows the
+// data. It returns the number of axes that have planes between their faces.
+func (l *Layout) FollowCurves(ctx context.Context, geometry *cut.Geometry) (crossed int, err error) {
+	edges, corners, err := geometry.Resolve(ctx, l.Edges)
+	if err != nil {
+		return 0, err
+	}
+	l.Edges = edges
+	for k, places := range corners {
+		l.AddPlanes(k, places...)
+		crossed += min(len(l.Planes[k])-2, 1)
+	}
+	return crossed, l.FollowData(ctx)
+}
 
 // FollowData halves the pieces on which the data vary too much.
 func (l *Layout) FollowData(ctx context.Context) error {

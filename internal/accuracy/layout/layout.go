@@ -13,6 +13,12 @@ import (
 	"github.com/pde/pde/internal/space/pieces"
 )
 
+// MostPieces returns those that so many bytes could hold at the lowest degree.
+func MostPieces(memory int64) int {
+	const leastBytesAPiece = 4000
+	return int(memory / leastBytesAPiece)
+}
+
 // Layout is where a sequence of grids starts, on the unit box.
 type Layout struct {
 	Edges space.Subdivisions

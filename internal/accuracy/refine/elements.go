@@ -80,8 +80,7 @@ func OnPieces(ctx context.Context, run *core.Run) (core.Search, error) {
 }
 
 func wishes(run *core.Run) layout.Wishes {
-	const leastBytesAPiece = 4000
-	return layout.Wishes{Target: run.Tolerance, Scale: run.Scale, MostPieces: int(run.Memory / leastBytesAPiece)}
+	return layout.Wishes{Target: run.Tolerance, Scale: run.Scale, MostPieces: layout.MostPieces(run.Memory)}
 }
 
 // refinement reads the run's target afresh, since a sparsifier may lower it once the search has started.

@@ -46,17 +46,8 @@ func (s cutPieces) start(ctx context.Context) (r accuracy.GridRefinement, err er
 			r.Layout.GradeTowards(k, (x-p.Domain.Min[k])/p.Domain.Length(k), s.pieceAtSource())
 		}
 	}
-	edges, corners, err := s.elements.Geometry.Resolve(ctx, r.Layout.Edges)
+	crossed, err := r.Layout.FollowCurves(ctx, s.elements.Geometry)
 	if err != nil {
-		return r, err
-	}
-	r.Layout.Edges = edges
-	crossed := 0
-	for k, places := range corners {
-		r.Layout.AddPlanes(k, places...)
-		crossed += min(len(r.Layout.Planes[k])-2, 1)
-	}
-	if err := r.Layout.FollowData(ctx); err != nil {
 		return r, err
 	}
 	if err := s.run.Afford(s.elements.MeshBytes(r.Layout.Edges), "the pieces that the shape asks for"); err != nil {

@@ -76,7 +76,7 @@ func (s *voxels) Step(ctx context.Context) (core.Progress, error) {
 	return progress, nil
 }
 
-// excess returns the largest ratio of an error to its tolerance, as for the method elements.
+// excess returns the largest ratio of an error to its tolerance. A sparsifier's lower target is for u alone.
 func (s *voxels) excess(f *voxel.Field) float64 {
 	errors := f.ValueErrors
 	errors.Inflow, errors.Range = f.Values.Inflow, f.Values.Range

@@ -66,25 +66,15 @@ func newSearch(ctx context.Context, run *core.Run, request enclosure.Request) (*
 }
 
 func (s *search) layOut(ctx context.Context) error {
-	const leastBytesAPiece = 4000
 	e := s.cell.Equation
 	// The width is the square of the gradient's error.
 	target := core.Accuracy{U: math.Sqrt(s.request.Tolerance), Grad: math.Sqrt(s.request.Tolerance)}
 	l := layout.Around(e, layout.Wishes{
-		Target: core.Accuracy{U: s.request.Tolerance}, Scale: s.run.Scale, MostPieces: int(s.run.Memory / leastBytesAPiece),
+		Target: core.Accuracy{U: s.request.Tolerance}, Scale: s.run.Scale, MostPieces: layout.MostPieces(s.run.Memory),
 		CutsCurves: true, Shortest: unfitted.ShortestPiece,
 	})
-	edges, corners, err := s.cell.Geometry.Resolve(ctx, l.Edges)
+	crossed, err := l.FollowCurves(ctx, s.cell.Geometry)
 	if err != nil {
-		return err
-	}
-	l.Edges = edges
-	crossed := 0
-	for k, places := range corners {
-		l.AddPlanes(k, places...)
-		crossed += min(len(l.Planes[k])-2, 1)
-	}
-	if err := l.FollowData(ctx); err != nil {
 		return err
 	}
 	if err := s.run.Afford(s.cell.MeshBytes(l.Edges), "the pieces that the medium asks for"); err != nil {

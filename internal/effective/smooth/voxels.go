@@ -123,7 +123,6 @@ func (f *floor) medium(ctx context.Context) (*voxel.Medium, error) {
 
 // newLeast returns a function, for one goroutine, that gives the least a on a box, or 0 if that may hold a void.
 func (f *floor) newLeast() func(formula.Box) (a [core.MaxDim]float64, uniform bool) {
-	const faintest = 1e-60 // the least a that a problem may have
 	inside, diagonal := formula.NewEnclosure(f.inside), make([]*formula.Enclosure, len(f.diagonal))
 	for k, entry := range f.diagonal {
 		diagonal[k] = formula.NewEnclosure(entry)
@@ -133,7 +132,7 @@ func (f *floor) newLeast() func(formula.Box) (a [core.MaxDim]float64, uniform bo
 		conducts, uniform := within.Lo > 0, within.Lo == within.Hi
 		for k := 0; k < len(diagonal) && conducts; k++ {
 			values := diagonal[k].On(box)
-			a[k], conducts, uniform = values.Lo, values.Lo >= faintest, uniform && values.Lo == values.Hi
+			a[k], conducts, uniform = values.Lo, values.Lo >= voxel.LeastMagnitude, uniform && values.Lo == values.Hi
 		}
 		if !conducts {
 			clear(a[:])

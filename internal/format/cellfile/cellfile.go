@@ -100,7 +100,7 @@ func (s Source) fitArray(own []int) ([]int, error) {
 	indexed := slices.Clone(own)
 	slices.Reverse(indexed)
 	described := fmt.Sprintf("an array of shape (%s)", number.Join(indexed, ", "))
-	return s.fit(int(product(own)), own, described, "an array is indexed [y][x] or [z][y][x], so save k.T")
+	return s.fit(int(number.Count(own)), own, described, "an array is indexed [y][x] or [z][y][x], so save k.T")
 }
 
 // fitImage only drops or adds axes of one cell: the rows of a picture are never run together.
@@ -148,8 +148,8 @@ func (s Source) fit(count int, own []int, described, order string) ([]int, error
 		return nil, fmt.Errorf("%s, but the domain is %dD; if a comma is decimal or the values are one list, give the shape", has, s.Dim)
 	case s.Shape == nil:
 		return nil, fmt.Errorf("%s and no %dD shape of its own: give `shape`, the cells along each axis", has, s.Dim)
-	case product(s.Shape) != float64(count):
-		return nil, fmt.Errorf("%s, but the shape [%s] needs %.0f", has, number.Join(s.Shape, ", "), product(s.Shape))
+	case number.Count(s.Shape) != float64(count):
+		return nil, fmt.Errorf("%s, but the shape [%s] needs %.0f", has, number.Join(s.Shape, ", "), number.Count(s.Shape))
 	}
 	// The file may run the slowest axes together, as a table of a 3D grid does.
 	found, wanted := withoutOnes(own), withoutOnes(s.Shape)
@@ -161,15 +161,6 @@ func (s Source) fit(count int, own []int, described, order string) ([]int, error
 		return nil, fmt.Errorf("%s, which is the shape [%s] transposed: %s", has, number.Join(s.Shape, ", "), order)
 	}
 	return nil, fmt.Errorf("%s, which is not the shape [%s]: %s", has, number.Join(s.Shape, ", "), order)
-}
-
-// product returns the cells of a shape, as a float so that it cannot overflow.
-func product(shape []int) float64 {
-	count := 1.0
-	for _, n := range shape {
-		count *= float64(n)
-	}
-	return count
 }
 
 func withoutOnes(shape []int) []int {

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/pde/pde/internal/cells"
+	"github.com/pde/pde/internal/support/number"
 )
 
 var (
@@ -210,7 +211,7 @@ func FuzzDecode(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte, keyword string) {
 		for _, source := range []Source{{Dim: 1}, plane, sized, {Dim: 3}} {
 			source.Keyword = keyword
-			if values, shape, err := decode(source, data); err == nil && product(shape) != float64(len(values)) {
+			if values, shape, err := decode(source, data); err == nil && number.Count(shape) != float64(len(values)) {
 				t.Errorf("%d values have the shape %v", len(values), shape)
 			}
 		}

@@ -53,7 +53,7 @@ func (s Source) expected() int {
 	if s.Shape == nil {
 		return 0
 	}
-	return int(product(s.Shape))
+	return int(number.Count(s.Shape))
 }
 
 // fitRaster takes what reading a raster returns.
@@ -79,8 +79,8 @@ func (s Source) readKeyword(text string, limit int) (Grid, error) {
 	count, described := len(array.Values), s.Keyword
 	if array.Shape != nil {
 		described += " on a grid of " + number.Shape(array.Shape)
-		if product(array.Shape) != float64(count) {
-			return Grid{}, fmt.Errorf("has %d values of %s, which needs %.0f", count, described, product(array.Shape))
+		if number.Count(array.Shape) != float64(count) {
+			return Grid{}, fmt.Errorf("has %d values of %s, which needs %.0f", count, described, number.Count(array.Shape))
 		}
 	}
 	g := Grid{Values: cells.Numbers[float64](array.Values), Format: "eclipse"}

@@ -9,7 +9,7 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/format/npz"
 	"github.com/pde/pde/internal/format/table"
-	"github.com/pde/pde/internal/plot/sampling"
+	"github.com/pde/pde/internal/space/sampling"
 	"github.com/pde/pde/internal/support/number"
 )
 

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/pde/pde/internal/support/number"
 )
 
 // FuzzArrayHeader is given the header apart, so that its stated length is mostly right.
@@ -20,7 +22,7 @@ func FuzzArrayHeader(f *testing.F) {
 		}
 		data = append(append(data, header...), body...)
 		h, err := ReadArrayHeader(bytes.NewReader(data), int64(len(data)))
-		if err == nil && float64(h.Length)+size(h.Shape)*float64(h.Kind.Bytes) != float64(len(data)) {
+		if err == nil && float64(h.Length)+number.Count(h.Shape)*float64(h.Kind.Bytes) != float64(len(data)) {
 			t.Errorf("%d bytes have the header %+v", len(data), h)
 		}
 	})

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/pde/pde/internal/format/sample"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // StartsArray reports whether data start as a .npy file does.
@@ -46,7 +47,7 @@ func ReadArrayHeader(r io.Reader, fileBytes int64) (h ArrayHeader, err error) {
 		}
 		h.Shape = append(h.Shape, n)
 	}
-	if needed := size(h.Shape) * float64(h.Kind.Bytes); needed != float64(fileBytes-length) {
+	if needed := number.Count(h.Shape) * float64(h.Kind.Bytes); needed != float64(fileBytes-length) {
 		return h, fmt.Errorf("has %d bytes of data, and its shape (%s) needs %.0f: it is cut short, or holds more than one array",
 			fileBytes-length, tuple[1], needed)
 	}

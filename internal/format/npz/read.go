@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pde/pde/internal/support/number"
 )
 
 const (
@@ -152,10 +154,10 @@ func readEntry(entry *zip.File, dtype string, decode decoder) ([]int, error) {
 	if !strings.HasPrefix(h.dtype, dtype) {
 		return nil, fmt.Errorf("has the type %s, not %s", h.dtype, dtype)
 	}
-	if size(h.shape)*float64(h.width)+float64(h.length) != float64(entry.UncompressedSize64) {
+	if number.Count(h.shape)*float64(h.width)+float64(h.length) != float64(entry.UncompressedSize64) {
 		return nil, fmt.Errorf("its %d bytes do not fit the shape %v", entry.UncompressedSize64, h.shape)
 	}
-	if err := decode(data, int(size(h.shape)), h.width); err != nil {
+	if err := decode(data, int(number.Count(h.shape)), h.width); err != nil {
 		return nil, err
 	}
 	_, err = io.Copy(io.Discard, data) // reaching the end verifies the checksum

@@ -15,6 +15,8 @@ import (
 	"strings"
 	"time"
 	"unicode/utf8"
+
+	"github.com/pde/pde/internal/support/number"
 )
 
 const (
@@ -93,7 +95,7 @@ func (w *Writer) begin(name, dtype string, count int, shape []int) {
 	if w.err != nil {
 		return
 	}
-	if size(shape) != float64(count) {
+	if number.Count(shape) != float64(count) {
 		w.err = fmt.Errorf("the %d values of %s do not fit the shape %v", count, name, shape)
 		return
 	}
@@ -117,13 +119,4 @@ func (w *Writer) write(data []byte) {
 	if w.err == nil {
 		_, w.err = w.entry.Write(data)
 	}
-}
-
-// size returns the number of entries of a shape, as a float so that it cannot overflow.
-func size(shape []int) float64 {
-	count := 1.0
-	for _, n := range shape {
-		count *= float64(n)
-	}
-	return count
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/pde/pde/internal/format/table"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // gslibHeader is a title, the count of variables, and a line that names each. Newer programs put NX, NY and NZ after
@@ -118,10 +119,7 @@ func (g *Grid) takeVariable(rows *table.Grid, h gslibHeader, r Request) error {
 	if len(counts) >= 9 && g.Shape != nil {
 		g.First, g.Step = counts[3:6], counts[6:9]
 	}
-	cells := 1.0
-	for _, n := range shape {
-		cells *= float64(n)
-	}
+	cells := number.Count(shape)
 	switch count := float64(rows.Rows); {
 	case shape != nil && count > cells && math.Mod(count, cells) == 0:
 		return fmt.Errorf("it holds %.0f realisations of %.0f cells: keep one, such as the first %d lines of the file",

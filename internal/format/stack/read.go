@@ -14,23 +14,13 @@ import (
 	"github.com/pde/pde/internal/support/parallel"
 )
 
-// LabelBytes returns the memory that [Stack.Labels] takes: a byte a voxel, and what decoding needs.
-func (s *Stack) LabelBytes(planes Range) float64 { return s.bytes(planes, 1) }
-
-// ReadBytes returns the most memory that [Stack.Read] takes. It takes only LabelBytes if the values are few.
-func (s *Stack) ReadBytes(planes Range) float64 {
-	if s.Sample.Bytes == 1 {
-		return s.LabelBytes(planes)
-	}
-	return s.bytes(planes, s.widest().Bytes())
-}
-
+// bytes returns the memory that reading some planes takes: so much a voxel, and what decoding needs.
 func (s *Stack) bytes(planes Range, perVoxel int) float64 {
 	return float64(s.area())*float64(planes.count()*perVoxel) + s.buffer + s.scratch*float64(min(parallel.Threads(), planes.count()))
 }
 
-// CheckMemory refuses the stack, with the estimate, if so many bytes are not free. Each way of reading checks its own need.
-func (s *Stack) CheckMemory(bytes float64) error {
+// checkMemory refuses the stack, with the estimate, if so many bytes are not free. Each way of reading checks its own need.
+func (s *Stack) checkMemory(bytes float64) error {
 	const surelyFree = 16 << 20 // not worth asking the system for
 	if bytes <= surelyFree {
 		return nil
@@ -47,7 +37,7 @@ func (s *Stack) check(planes Range, perVoxel int) error {
 	if planes.First < 0 || planes.count() < 1 || planes.End > s.All().End {
 		return s.refusal(fmt.Errorf("has %d planes, and was asked for those from %d up to %d", s.All().End, planes.First, planes.End))
 	}
-	return s.CheckMemory(s.bytes(planes, perVoxel))
+	return s.checkMemory(s.bytes(planes, perVoxel))
 }
 
 // Labels returns label(value) for each voxel of some planes, and the number of voxels that have each label. The function

@@ -173,7 +173,7 @@ func fuzzSamples(f *testing.F, endings ...string) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		s, err := Options{}.OpenBytes("fuzz", append([]byte{}, data...))
-		if err != nil || s.ReadBytes(s.All()) > 1<<22 {
+		if err != nil || s.bytes(s.All(), s.widest().Bytes()) > 1<<22 {
 			return
 		}
 		values, err := valuesOf(s, nil)

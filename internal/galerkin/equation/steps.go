@@ -38,7 +38,7 @@ func (e *Equation) DirichletSteps() (steps Steps, err error) {
 			continue
 		}
 		face := core.Face(i)
-		steps.Any = steps.Any || slices.ContainsFunc(e.Survey.Features, func(f core.Feature) bool { return f.Jump && f.Key == "boundary."+face.String() })
+		steps.Any = steps.Any || e.jumpsWithin(face)
 		for k := range e.Dim() {
 			if k == face.Axis() {
 				continue
@@ -126,11 +126,16 @@ func (e *Equation) SwitchingBiot() (most float64, err error) {
 		if err != nil {
 			return 0, err
 		}
-		curved := slices.ContainsFunc(e.Survey.Features, func(f core.Feature) bool { return f.Jump && f.Key == "boundary."+face.String() })
+		curved := e.jumpsWithin(face)
 		spread := (floats.Max(alpha) - floats.Min(alpha)) * e.Domain.Length(face.Axis()) / e.Units.A[face.Axis()]
 		if curved || len(slices.Concat(planes...)) > len(planes[face.Axis()]) {
 			most = max(most, spread)
 		}
 	}
 	return most, nil
+}
+
+// jumpsWithin reports whether the survey has found a feature at which a face's data jump.
+func (e *Equation) jumpsWithin(face core.Face) bool {
+	return slices.ContainsFunc(e.Survey.Features, func(f core.Feature) bool { return f.Jump && f.Key == "boundary."+face.String() })
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/support/disjoint"
 )
 
 // bodies are the separate parts of the domain that nothing holds: no Dirichlet data, no α and no c. u has the mean 0 on each.
@@ -19,16 +20,16 @@ type bodies struct {
 }
 
 func (f *form) floatingBodies() (b bodies) {
-	joined := newSets(f.mesh.Fragments())
+	joined := disjoint.New(f.mesh.Fragments())
 	for _, c := range f.mesh.Contacts {
-		joined.join(c.Lower, c.Upper)
+		joined.Join(c.Lower, c.Upper)
 	}
 	f.eachFacet(func(t *facet) {
 		if t.Other >= 0 {
-			joined.join(int32(t.Fragment), int32(t.Other))
+			joined.Join(int32(t.Fragment), int32(t.Other))
 		}
 	})
-	bodyOf, count := joined.numbered()
+	bodyOf, count := joined.Numbered()
 	held := make([]bool, count)
 	f.eachFacet(func(t *facet) {
 		if t.Other < 0 && (t.held || t.tied != nil || t.alpha != nil) {

@@ -2,7 +2,6 @@ package unfitted
 
 import (
 	"context"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -22,7 +21,7 @@ func (e *Elements) Flux(ctx context.Context, u core.Network, unknowns []core.Unk
 	}
 	f := &form{Equation: e.Equation, grid: grid, mesh: mesh}
 	project := f.differentiate
-	if slices.ContainsFunc(f.A, func(a core.Field) bool { return !isStepwise(a) }) {
+	if variesInFragments(f.A) {
 		if f, err = e.newForm(ctx, grid, false); err != nil {
 			return nil, err
 		}

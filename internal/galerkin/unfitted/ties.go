@@ -2,8 +2,10 @@ package unfitted
 
 import (
 	"math"
+	"slices"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/support/disjoint"
 )
 
 // vec has an entry for each axis.
@@ -18,13 +20,15 @@ func along1(axis int) (e vec) { e[axis] = 1; return e }
 // ties is a forest of values that are known but for one number a tree. Given by how much a function rises across the box along
 // each axis, a member exceeds its parent by offset·rises.
 type ties struct {
-	parent sets
+	parent disjoint.Sets
 	offset []vec
 	// loops are the windings about the box of the ties that closed on themselves. They hold only if loop·rises = 0.
 	loops []vec
 }
 
-func newTies(members int) *ties { return &ties{parent: newSets(members), offset: make([]vec, members)} }
+func newTies(members int) *ties {
+	return &ties{parent: disjoint.New(members), offset: make([]vec, members)}
+}
 
 // root also returns the offset from it.
 func (t *ties) root(i int32) (root int32, offset vec) {
@@ -62,5 +66,5 @@ func (t *ties) numbered() (numbers []int32, count int) {
 	for i := range t.parent {
 		t.parent[i], t.offset[i] = t.root(int32(i))
 	}
-	return append(sets(nil), t.parent...).numbered()
+	return slices.Clone(t.parent).Numbered()
 }

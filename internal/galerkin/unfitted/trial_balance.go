@@ -9,6 +9,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/space/polynomial"
+	"github.com/pde/pde/internal/support/disjoint"
 )
 
 // passage is a side that currents may cross: from a piece to the next along an axis, or between a piece and an electrode.
@@ -194,11 +195,11 @@ func (c *currents) balancePieces(passages []passage) {
 	slices.SortStableFunc(passages, func(a, b passage) int { return cmp.Compare(b.conductance, a.conductance) })
 	// Fragments count from 1 here, after the electrode. A leaf's last passage is the exclusive or of those that it has left.
 	n := 1 + c.mesh.Fragments()
-	bodies, branches, last, gains := newSets(n), make([]int, n), make([]int, n), make([]float64, n)
+	bodies, branches, last, gains := disjoint.New(n), make([]int, n), make([]int, n), make([]float64, n)
 	for i, p := range passages {
 		lower, upper := int32(1+p.ends[0]), int32(1+p.ends[1])
-		if bodies.root(lower) != bodies.root(upper) {
-			bodies.join(lower, upper)
+		if bodies.Root(lower) != bodies.Root(upper) {
+			bodies.Join(lower, upper)
 			for _, end := range []int32{lower, upper} {
 				branches[end], last[end] = branches[end]+1, last[end]^i
 			}

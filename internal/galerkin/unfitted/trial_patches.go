@@ -10,6 +10,7 @@ import (
 	"github.com/pde/pde/internal/linalg/dense"
 	"github.com/pde/pde/internal/linalg/simd"
 	"github.com/pde/pde/internal/space/polynomial"
+	"github.com/pde/pde/internal/support/disjoint"
 )
 
 // The hats φ add up to 1, and a residual R that vanishes on each is Σ R(φ·(v − c)) with any constant c for each. So, after
@@ -106,7 +107,7 @@ func (r *residuals) divergences(ctx context.Context) ([]vec, error) {
 
 // newPatch joins the nodes of the members across the seams that hold their vertex.
 func newPatch(w *worker, members []int, leaking [][]sideOfSeam) *patch {
-	nodes, sides := newSets(len(members)*quadraticNodes), sideNodes(3, 2)
+	nodes, sides := disjoint.New(len(members)*quadraticNodes), sideNodes(3, 2)
 	for i, member := range members {
 		corner := member % corners
 		for _, s := range leaking[member/corners] {
@@ -115,12 +116,12 @@ func newPatch(w *worker, members []int, leaking [][]sideOfSeam) *patch {
 			}
 			j := slices.Index(members, s.sides[1].fragment*corners+corner-1<<s.axis)
 			for n, node := range sides[2*s.axis] {
-				nodes.join(int32(i*quadraticNodes+sides[2*s.axis+1][n]), int32(j*quadraticNodes+node))
+				nodes.Join(int32(i*quadraticNodes+sides[2*s.axis+1][n]), int32(j*quadraticNodes+node))
 			}
 		}
 	}
 	p := &patch{members: members}
-	p.nodes, p.size = nodes.numbered()
+	p.nodes, p.size = nodes.Numbered()
 	entries := p.size * p.size
 	room := grown(&w.matrix, 3*entries)
 	clear(room)

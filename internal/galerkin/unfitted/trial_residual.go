@@ -39,7 +39,7 @@ const corners = 1 << core.MaxDim
 func (c *Cell) addExcess(ctx context.Context, s *trialSpace, potentials []trialField, t *Trial) error {
 	r := &residuals{trialSpace: s, axes: c.axes, own: s.fine.bases(s.grid.Degree), linear: s.fine.bases(1), quadratic: s.fine.bases(2)}
 	project := s.differentiate
-	if slices.ContainsFunc(s.A, func(a core.Field) bool { return !isStepwise(a) }) {
+	if variesInFragments(s.A) {
 		project = s.project
 	}
 	for _, u := range potentials {

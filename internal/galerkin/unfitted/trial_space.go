@@ -38,7 +38,7 @@ type trialField struct{ nodes, arcs []float64 }
 
 // measuringDegree names the finer rules. Where a varies they resolve it, however low the degree of the solve.
 func measuringDegree(e *equation.Equation, degree int) int {
-	if slices.ContainsFunc(e.A, func(a core.Field) bool { return !isStepwise(a) }) {
+	if variesInFragments(e.A) {
 		return max(degree+2, [...]int{16, 8, 5}[e.Dim()-1])
 	}
 	return degree + 1

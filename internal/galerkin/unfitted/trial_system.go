@@ -10,6 +10,7 @@ import (
 
 	"github.com/pde/pde/internal/linalg"
 	"github.com/pde/pde/internal/linalg/frontal"
+	"github.com/pde/pde/internal/support/disjoint"
 )
 
 // tiedSystem minimises the energy of a linear function plus a member of the space, some of whose values are tied. The members of
@@ -59,13 +60,13 @@ func (y *tiedSystem) treeOfArc(arc int) int32 { return y.trees[y.size+arc] }
 // fixBodies holds each connected body at the tree that grips it best: an electrode or a wall, or else a node of its stiffest
 // fragment, which is whole if it can be.
 func (y *tiedSystem) fixBodies(count int) {
-	bodies, grip := newSets(count), make([]float64, count)
+	bodies, grip := disjoint.New(count), make([]float64, count)
 	treeOf := func(fragment int) int32 { return y.trees[y.unknownsOf(fragment)[y.whole.size/2]] }
 	var room weights
 	for fragment, part := range y.mesh.Parts {
 		tree := treeOf(fragment)
 		for _, unknown := range y.unknownsOf(fragment) {
-			bodies.join(tree, y.trees[unknown])
+			bodies.Join(tree, y.trees[unknown])
 		}
 		const ofCut = 1e-6 // its node may lie outside it
 		strength := y.weightsOn(fragment, &room).integral(ofDiffusion)
@@ -74,27 +75,27 @@ func (y *tiedSystem) fixBodies(count int) {
 		}
 		grip[tree] = max(grip[tree], strength)
 		for _, c := range y.couplings[part.Piece] {
-			bodies.join(treeOf(c.fragment), y.treeOfArc(c.arc))
+			bodies.Join(treeOf(c.fragment), y.treeOfArc(c.arc))
 		}
 	}
 	y.eachFacet(func(t *facet) {
 		if t.Other >= 0 {
-			bodies.join(treeOf(t.Fragment), treeOf(t.Other))
+			bodies.Join(treeOf(t.Fragment), treeOf(t.Other))
 		}
 	})
 	for _, tree := range y.trees[y.size:] {
 		grip[tree] = math.Inf(1)
 	}
-	best := newSets(count)
+	best := disjoint.New(count)
 	for tree := range int32(count) {
-		body := bodies.root(tree)
+		body := bodies.Root(tree)
 		if grip[tree] > grip[best[body]] {
 			best[body] = tree
 		}
 	}
 	y.isFixed = make([]bool, count)
 	for tree := range int32(count) {
-		y.isFixed[best[bodies.root(tree)]] = true
+		y.isFixed[best[bodies.Root(tree)]] = true
 	}
 }
 

@@ -1,6 +1,8 @@
 // Package unfitted is the finite element method on a grid that the domain and its materials cut through. Each fragment of a
 // piece has a polynomial of its own. Fragments that touch across a side share their nodes there, and Nitsche's method ties
 // them across a curve, and to Dirichlet data on one. It works in the user's lengths, with u less its offset and over its unit.
+//
+// The files trial*.go find, on the same fragments, the trial potentials and fluxes that enclose an effective conductivity.
 package unfitted
 
 import (

@@ -4,44 +4,8 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/space"
 	"github.com/pde/pde/internal/space/cut"
+	"github.com/pde/pde/internal/support/disjoint"
 )
-
-// sets is a forest of disjoint sets. The root of each is its least member.
-type sets []int32
-
-func newSets(n int) sets {
-	s := make(sets, n)
-	for i := range s {
-		s[i] = int32(i)
-	}
-	return s
-}
-
-func (s sets) root(i int32) int32 {
-	for s[i] != i {
-		s[i] = s[s[i]]
-		i = s[i]
-	}
-	return i
-}
-
-func (s sets) join(i, j int32) {
-	i, j = s.root(i), s.root(j)
-	s[max(i, j)] = min(i, j)
-}
-
-// numbered replaces each member by the number of its set, and returns how many there are.
-func (s sets) numbered() (numbers []int32, count int) {
-	for i, parent := range s {
-		if int(parent) == i {
-			s[i] = int32(count)
-			count++
-		} else {
-			s[i] = s[parent] // an earlier member, which has its number
-		}
-	}
-	return s, count
-}
 
 // sideNodes lists the nodes of a piece on each of its sides.
 func sideNodes(dim, degree int) (sides [][]int) {
@@ -57,11 +21,11 @@ func sideNodes(dim, degree int) (sides [][]int) {
 func numberNodes(mesh *cut.Mesh, degree int) (unknowns []int32, count int) {
 	dim := len(mesh.Edges)
 	size, sides := int32(power(degree+1, dim)), sideNodes(dim, degree)
-	nodes := newSets(mesh.Fragments() * int(size))
+	nodes := disjoint.New(mesh.Fragments() * int(size))
 	for _, c := range mesh.Contacts {
 		for i, upper := range sides[2*c.Axis] {
-			nodes.join(c.Lower*size+int32(sides[2*c.Axis+1][i]), c.Upper*size+int32(upper))
+			nodes.Join(c.Lower*size+int32(sides[2*c.Axis+1][i]), c.Upper*size+int32(upper))
 		}
 	}
-	return nodes.numbered()
+	return nodes.Numbered()
 }

@@ -322,3 +322,8 @@ func (f *form) addForces(s *scratch, w *weights, u []float64, b *basis, forces [
 		floats.Add(forces, s.times(along(b.back, noAxis), taken))
 	}
 }
+
+// variesInFragments reports whether some entry of a coefficient is not stepwise.
+func variesInFragments(a core.Coefficient) bool {
+	return slices.ContainsFunc(a, func(entry core.Field) bool { return !isStepwise(entry) })
+}

@@ -9,7 +9,8 @@ import (
 	"github.com/pde/pde/internal/linalg"
 )
 
-// Grid is the network of a tensor grid, as [New] takes it. Links that lead nowhere must be 0.
+// Grid is the network of a tensor grid, as [New] takes it. Links that lead nowhere must be 0, and Ground has an entry
+// for each node.
 type Grid struct {
 	Shape  []int
 	Links  [][]float64

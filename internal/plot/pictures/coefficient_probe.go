@@ -10,7 +10,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/plot/chart"
-	"github.com/pde/pde/internal/plot/sampling"
+	"github.com/pde/pde/internal/space/sampling"
 )
 
 // TellingSlice returns the middle plane of the first of some axes of a 3D box, unless a is nearly constant on it and not

@@ -10,7 +10,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/plot/chart"
-	"github.com/pde/pde/internal/plot/sampling"
+	"github.com/pde/pde/internal/space/sampling"
 	"github.com/pde/pde/internal/support/number"
 )
 

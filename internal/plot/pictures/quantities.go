@@ -9,7 +9,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/plot/chart"
-	"github.com/pde/pde/internal/plot/sampling"
+	"github.com/pde/pde/internal/space/sampling"
 )
 
 func (s Scene) coefficient() (panels []chart.Panel, err error) {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/plot/chart"
-	"github.com/pde/pde/internal/plot/sampling"
+	"github.com/pde/pde/internal/space/sampling"
 )
 
 // Scene is a result, with the choice of where to look at it. All but the solution may be missing.

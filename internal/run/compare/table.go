@@ -5,6 +5,8 @@ import (
 	"io"
 	"strconv"
 	"strings"
+
+	"github.com/pde/pde/internal/format/table"
 )
 
 var columns = []string{"method", "err_u", "err_grad", "err2", "err_h1", "parameters", "seconds"}
@@ -16,14 +18,8 @@ func (s Score) cells() (cells []string) {
 	return append(cells, strconv.Itoa(s.Parameters), strconv.FormatFloat(s.Seconds, 'g', 4, 64))
 }
 
-// asText keeps a spreadsheet from taking words for a formula.
-func asText(words string) string {
-	words = strings.Join(strings.Fields(words), " ")
-	if strings.IndexAny(words, "=+-@") == 0 {
-		return "'" + words
-	}
-	return words
-}
+// asText puts words on one line, in a cell that is no formula.
+func asText(words string) string { return table.AsText(strings.Join(strings.Fields(words), " ")) }
 
 // WriteRows writes the score that counts for each method, and its note. A method with no score has empty cells.
 func (t *Table) WriteRows(w io.Writer) error {

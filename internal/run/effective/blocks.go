@@ -11,6 +11,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/effective/enclosure"
+	"github.com/pde/pde/internal/support/number"
 	"github.com/pde/pde/internal/support/parallel"
 	"github.com/pde/pde/internal/support/ranks"
 	"github.com/pde/pde/internal/voxel"
@@ -113,7 +114,7 @@ func (u *upscaling) solveByLayers(ctx context.Context, s *Specimen, cuts [][]spa
 }
 
 func newBlocks(box core.Box, shape []int, enclosed bool) *Blocks {
-	b, n := &Blocks{Box: box, Shape: slices.Clone(shape)}, int(count(shape))
+	b, n := &Blocks{Box: box, Shape: slices.Clone(shape)}, int(number.Count(shape))
 	b.Value = core.NewPoints(len(shape), n)
 	if enclosed {
 		b.Lower, b.Upper = core.NewPoints(len(shape), n), core.NewPoints(len(shape), n)

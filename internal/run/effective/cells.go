@@ -4,16 +4,9 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/support/number"
 	"github.com/pde/pde/internal/voxel"
 )
-
-// entryAt returns a along an axis in a cell.
-func entryAt(m *voxel.Medium, cell, axis int) float64 {
-	if m.Labels != nil {
-		return m.Phases[m.Labels[cell]][axis]
-	}
-	return m.Values[min(axis, len(m.Values)-1)][cell]
-}
 
 // edgesOf returns the edges of some cells that fill [lo, hi], with both ends.
 func edgesOf(widths []float64, lo, hi float64) []float64 {
@@ -35,7 +28,7 @@ func problemOf(box core.Box, m *voxel.Medium) *core.Problem {
 	entries, conducts := make([][]float64, dim), make([]float64, cells)
 	for k := range entries {
 		for cell := range cells {
-			entries[k] = append(entries[k], entryAt(m, cell, k))
+			entries[k] = append(entries[k], m.Conductivity(cell, k))
 		}
 	}
 	for cell, a := range entries[0] {
@@ -70,7 +63,7 @@ func rectangles(p *core.Problem) float64 {
 		slices.Sort(planes)
 		shape[k] = 1 + len(slices.Compact(planes))
 	}
-	return count(shape)
+	return number.Count(shape)
 }
 
 // cellField is constant on each cell of a grid whose cells need not be equal.

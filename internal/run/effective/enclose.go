@@ -9,6 +9,7 @@ import (
 	"github.com/pde/pde/internal/effective/enclosure"
 	"github.com/pde/pde/internal/effective/smooth"
 	"github.com/pde/pde/internal/run"
+	"github.com/pde/pde/internal/support/number"
 	"github.com/pde/pde/internal/voxel"
 )
 
@@ -39,7 +40,7 @@ func (s *Specimen) enclose(ctx context.Context, request enclosure.Request) (*enc
 	switch {
 	case s.Cells == nil:
 		return onPieces(ctx, s.Formula, request)
-	case request.Tolerance > 0 && s.Box.Dim() == 2 && count(s.Shape()) <= mostCellsForPieces:
+	case request.Tolerance > 0 && s.Box.Dim() == 2 && number.Count(s.Shape()) <= mostCellsForPieces:
 		return s.refinePlane(ctx, request)
 	}
 	return voxel.Effective(ctx, s.Cells, request)

@@ -51,8 +51,8 @@ func (o Options) Check() error {
 		return core.Invalid("--axis", "the axes are 0, 1 and 2, not %v", o.Axes)
 	case slices.ContainsFunc(o.Blocks, func(n int) bool { return n < 1 }):
 		return core.Invalid("--blocks", "needs at least one block along each axis, not %s", number.Join(o.Blocks, ","))
-	case count(o.Blocks) > mostBlocks:
-		return core.Invalid("--blocks", "makes %.0f blocks, and the limit is %d", count(o.Blocks), mostBlocks)
+	case number.Count(o.Blocks) > mostBlocks:
+		return core.Invalid("--blocks", "makes %.0f blocks, and the limit is %d", number.Count(o.Blocks), mostBlocks)
 	}
 	return nil
 }
@@ -85,7 +85,7 @@ func (p Plan) checkDim(dim int) error {
 	if len(p.Axes) > 0 && slices.Max(p.Axes) >= dim {
 		return core.Invalid("--axis", "the medium is %dD, and has no axis %s", dim, core.AxisName(slices.Max(p.Axes)))
 	}
-	if len(p.Blocks) > 0 && (len(p.Blocks) < dim || count(p.Blocks[dim:]) > 1) {
+	if len(p.Blocks) > 0 && (len(p.Blocks) < dim || number.Count(p.Blocks[dim:]) > 1) {
 		return core.Invalid("--blocks", "the medium is %dD, so give %s, not %s", dim, "NX,NY,NZ"[:3*dim-1], number.Join(p.Blocks, ","))
 	}
 	return nil

@@ -14,6 +14,7 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/format/sample"
 	"github.com/pde/pde/internal/format/stack"
+	"github.com/pde/pde/internal/support/number"
 	"github.com/pde/pde/internal/support/ranks"
 	"github.com/pde/pde/internal/voxel"
 )
@@ -97,7 +98,7 @@ func at(path string, err error) error {
 
 // ReadLabels takes labels in memory as they are.
 func ReadLabels(shape []int, labels []uint8, phases []Phase, lengths []float64, plan Plan) (*Specimen, error) {
-	if len(shape) < 1 || len(shape) > core.MaxDim || slices.Min(shape) < 1 || count(shape) != float64(len(labels)) {
+	if len(shape) < 1 || len(shape) > core.MaxDim || slices.Min(shape) < 1 || number.Count(shape) != float64(len(labels)) {
 		return nil, core.Invalid("", "the shape %v must count the voxels along one to three axes, and there are %d labels", shape, len(labels))
 	}
 	if err := checkPhases(phases); err != nil {
@@ -174,7 +175,7 @@ func (s *Specimen) weighPhases(voxels []int, plan Plan, histogram func() (*stack
 				return core.Invalid("--phase "+p.Labels(), "does not occur in the image, whose labels are %v", present)
 			})
 		}
-		s.Image.Shares = append(s.Image.Shares, float64(voxels[i])/count(s.Shape()))
+		s.Image.Shares = append(s.Image.Shares, float64(voxels[i])/number.Count(s.Shape()))
 		if p.A > 0 {
 			conducting += s.Image.Shares[i]
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/galerkin/equation"
+	"github.com/pde/pde/internal/support/number"
 	"github.com/pde/pde/internal/voxel"
 )
 
@@ -62,10 +63,10 @@ func sampleCells(ctx context.Context, box core.Box, a []core.Field, inside core.
 		return nil, err
 	}
 	conducting := 0
-	for cell := range int(count(shape)) {
-		if entryAt(m, cell, 0) > 0 {
+	for cell := range int(number.Count(shape)) {
+		if m.Conductivity(cell, 0) > 0 {
 			conducting++
 		}
 	}
-	return m, plan.afford(shape, float64(conducting)/count(shape))
+	return m, plan.afford(shape, float64(conducting)/number.Count(shape))
 }

@@ -31,15 +31,6 @@ func (s *Specimen) Shape() (shape []int) {
 	return shape
 }
 
-// count returns the product of a shape, as a float so that it cannot overflow.
-func count(shape []int) float64 {
-	product := 1.0
-	for _, n := range shape {
-		product *= float64(n)
-	}
-	return product
-}
-
 // afford refuses cells of which a share conducts, if they do not fit the memory. The share is NaN while it is unknown.
 func (p Plan) afford(shape []int, share float64) error {
 	request, least, most := p.request(len(shape)), share, share
@@ -50,9 +41,9 @@ func (p Plan) afford(shape []int, share float64) error {
 	if bytes <= float64(p.Memory) {
 		return nil
 	}
-	need, remedy := "about "+gigabytes(bytes), "take a part of it"
+	need, remedy := "about "+number.Bytes(bytes), "take a part of it"
 	if least < most {
-		need = fmt.Sprintf("between %s and %s", gigabytes(bytes), gigabytes(voxel.EffectiveBytes(shape, most, request, p.Group.Size())))
+		need = fmt.Sprintf("between %s and %s", number.Bytes(bytes), number.Bytes(voxel.EffectiveBytes(shape, most, request, p.Group.Size())))
 	}
 	need += " of memory"
 	if p.Group != nil {
@@ -60,15 +51,8 @@ func (p Plan) afford(shape []int, share float64) error {
 	}
 	request.CellCentred = true
 	if quick := voxel.EffectiveBytes(shape, most, request, p.Group.Size()); quick <= float64(p.Memory) {
-		remedy += ", or ask only for --cell-centred, which needs " + gigabytes(quick)
+		remedy += ", or ask only for --cell-centred, which needs " + number.Bytes(quick)
 	}
 	return core.Invalid("", "%s cells would need %s, and %s is available: %s",
-		number.Shape(shape), need, gigabytes(float64(p.Memory)), remedy)
-}
-
-func gigabytes(bytes float64) string {
-	if bytes >= 100e9 {
-		return fmt.Sprintf("%.0f GB", bytes/1e9)
-	}
-	return fmt.Sprintf("%.3g GB", bytes/1e9)
+		number.Shape(shape), need, number.Bytes(float64(p.Memory)), remedy)
 }

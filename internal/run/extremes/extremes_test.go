@@ -6,7 +6,7 @@ import (
 
 	"github.com/pde/pde/basis"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/plot/sampling"
+	"github.com/pde/pde/internal/space/sampling"
 )
 
 func checkRange(t *testing.T, u core.Network, wantLeast, wantGreatest float64) {

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/plot/sampling"
+	"github.com/pde/pde/internal/space/sampling"
 	"github.com/pde/pde/internal/support/parallel"
 )
 

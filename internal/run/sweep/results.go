@@ -12,9 +12,9 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/pde/pde/internal/format/atomicfile"
+	"github.com/pde/pde/internal/format/table"
 )
 
 // The files in a sweep's folder.
@@ -71,8 +71,8 @@ func (s *Study) csv() []byte {
 	rows := s.table()
 	for _, row := range rows {
 		for i, cell := range row {
-			if strings.IndexAny(cell, "=+-@\t\r\n") == 0 && math.IsNaN(number(cell)) {
-				row[i] = "'" + cell
+			if math.IsNaN(number(cell)) {
+				row[i] = table.AsText(cell)
 			}
 		}
 	}

@@ -3,7 +3,6 @@
 package pieces
 
 import (
-	"math"
 	"slices"
 
 	"github.com/pde/pde/core"
@@ -43,17 +42,6 @@ func (g Grid) Points(perPiece, more int) float64 {
 		count *= float64(edges.Cells()*perPiece + more)
 	}
 	return count
-}
-
-// Narrowest returns the width of the shortest piece.
-func (g Grid) Narrowest() float64 {
-	least := math.Inf(1)
-	for _, edges := range g.Edges {
-		for i := range edges.Cells() {
-			least = min(least, edges.Width(i))
-		}
-	}
-	return least
 }
 
 // Resolves reports whether the nodes in a feature's box are as dense as equal cells would have to be.

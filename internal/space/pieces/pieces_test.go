@@ -107,7 +107,6 @@ func TestAUniformMediumConductsAsOneOverLength(t *testing.T) {
 		wantClose(t, "gates", times(a.GateConductances(), one), gates)
 		wantClose(t, "cells", times(a.CellIntegrals(), one), a.Nodes().Weights)
 		wantClose(t, "cells apart", times(a.Apart().CellIntegrals(), one), apart.Weights)
-		wantClose(t, "gathered cells", times(a.Gather(), apart.Weights), a.Nodes().Weights)
 	})
 }
 
@@ -145,8 +144,8 @@ func TestSubcellsKeepTheIntegralsOfAStep(t *testing.T) {
 func TestAGridAndItsNetworksAgree(t *testing.T) {
 	g := Grid{Edges: space.Subdivisions{uneven, {0, 0.5, 1}}, Degree: 3}
 	u, flux := g.Network(make([]float64, 10*7)), g.FluxNetwork(0, make([]float64, 13*8))
-	if u.Validate() != nil || flux.Validate() != nil || g.Nodes() != 70 || math.Abs(g.Narrowest()-0.05) > 1e-15 {
-		t.Errorf("%v nodes, the narrowest piece %v, and the faults %v and %v", g.Nodes(), g.Narrowest(), u.Validate(), flux.Validate())
+	if u.Validate() != nil || flux.Validate() != nil || g.Nodes() != 70 {
+		t.Errorf("%v nodes, and the faults %v and %v", g.Nodes(), u.Validate(), flux.Validate())
 	}
 	if back := Of(u); back.Degree != 3 || !slices.Equal(back.Shape(), []int{3, 2}) {
 		t.Errorf("the network's grid is %v", back)

@@ -108,16 +108,6 @@ func (a *Axis) InverseMass() *core.Band {
 	return a.tile(inverse(mass), len(mass), len(mass), -1)
 }
 
-// Gather adds up values at the nodes of the pieces apart, at the nodes that they share.
-func (a *Axis) Gather() *core.Band {
-	identity := make([][]float64, a.Degree+1)
-	for i := range identity {
-		identity[i] = make([]float64, len(identity))
-		identity[i][i] = 1
-	}
-	return a.tile(identity, a.Degree, len(identity), 0)
-}
-
 func inverse(block [][]float64) [][]float64 {
 	var m mat.Dense
 	if err := m.Inverse(mat.NewDense(len(block), len(block), slices.Concat(block...))); err != nil {

@@ -9,10 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/plot/sampling"
 	"github.com/pde/pde/internal/space"
 	"github.com/pde/pde/internal/space/lattice"
 	"github.com/pde/pde/internal/space/polynomial"
+	"github.com/pde/pde/internal/space/sampling"
 )
 
 // function is a network on pieces, written as mean + unit·v, where v has the mean 0 and the root mean square 1. If the
@@ -97,7 +97,7 @@ func slabs(rules space.Rules) iter.Seq[space.Rules] {
 	return func(yield func(space.Rules) bool) {
 		for lo := 0; lo < len(whole.Points); lo += layers {
 			hi := min(lo+layers, len(whole.Points))
-			if !yield(append(slices.Clone(rules[:last]), space.Rule{Points: whole.Points[lo:hi], Weights: whole.Weights[lo:hi]})) {
+			if !yield(append(slices.Clone(rules[:last]), whole.Part(lo, hi))) {
 				return
 			}
 		}

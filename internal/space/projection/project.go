@@ -100,7 +100,7 @@ func (f function) missAlong(axis, cells int) core.Accuracy {
 	rules := slices.Repeat(space.Rules{scatteredLines()}, f.v.Dim())
 	rules[axis] = rule(f.v.Pieces[axis], cells)
 	along := func(band *core.Band, values []float64) []float64 {
-		bands := slices.Repeat([]*core.Band{identity(lines)}, len(rules))
+		bands := slices.Repeat([]*core.Band{space.Identity(lines)}, len(rules))
 		bands[axis] = band
 		return apply(core.TensorTerm{Inner: bands}, values)
 	}
@@ -121,10 +121,8 @@ func (f function) missAlong(axis, cells int) core.Accuracy {
 const lines = 13
 
 // scatteredLines takes the multiples of the golden ratio, which are evenly spread and in step with no period.
-func scatteredLines() (r space.Rule) {
-	for i := range lines {
-		r.Points, r.Weights = append(r.Points, math.Mod(float64(i+1)*math.Phi, 1)), append(r.Weights, 1.0/lines)
-	}
+func scatteredLines() space.Rule {
+	r := space.Rule{Points: space.Spread(1, lines)[0], Weights: slices.Repeat([]float64{1.0 / lines}, lines)}
 	slices.Sort(r.Points)
 	return r
 }
@@ -190,10 +188,6 @@ func inverseMass(a lattice.Axis) []*core.Band {
 	const rounding = 1e-16
 	cardinal := a.Interpolation(rounding)
 	return []*core.Band{cardinal.Transpose(), a.InverseMass(), cardinal}
-}
-
-func identity(n int) *core.Band {
-	return core.NewBand(n, n, func(i int) (int, []float64) { return i, []float64{1} })
 }
 
 func apply(term core.TensorTerm, x []float64) []float64 {

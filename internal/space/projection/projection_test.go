@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/plot/sampling"
 	"github.com/pde/pde/internal/space/lattice"
 	"github.com/pde/pde/internal/space/partition"
+	"github.com/pde/pde/internal/space/sampling"
 )
 
 func interpolant(dim int, u func(x []float64) float64) *core.Solution {

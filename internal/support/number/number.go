@@ -2,6 +2,7 @@
 package number
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -26,6 +27,26 @@ func Join(counts []int, separator string) string {
 
 // Shape writes the counts along each axis, as in "64 × 32".
 func Shape(counts []int) string { return Join(counts, " × ") }
+
+// Count returns the entries of an array of some shape, as a float so that it cannot overflow.
+func Count(shape []int) float64 {
+	count := 1.0
+	for _, n := range shape {
+		count *= float64(n)
+	}
+	return count
+}
+
+// Bytes writes an amount of memory, as in "1.25 GB".
+func Bytes(bytes float64) string {
+	switch {
+	case bytes < 999.5e6:
+		return fmt.Sprintf("%.3g MB", bytes/1e6)
+	case 100e9 <= bytes && bytes < 1e15:
+		return fmt.Sprintf("%.0f GB", bytes/1e9)
+	}
+	return fmt.Sprintf("%.3g GB", bytes/1e9)
+}
 
 // Map returns f of each value.
 func Map(values []float64, f func(float64) float64) []float64 {

@@ -22,16 +22,16 @@ func Enclosure(lower, value, upper float64) (lowerText, valueText, upperText str
 	if size == 0 {
 		return "0", "0", "0"
 	}
-	place := leadingPlace(max((upper-lower)/2, size*math.Pow10(2-mostDigits))) - 1
+	place := LeadingPlace(max((upper-lower)/2, size*math.Pow10(2-mostDigits))) - 1
 	lowest := place
 	if lower > 0 { // it is never written as 0
-		lowest = min(place, leadingPlace(lower)-1)
+		lowest = min(place, LeadingPlace(lower)-1)
 	}
 	return atPlace(lower, lowest, math.Floor), atPlace(value, place, math.Round), atPlace(upper, place, math.Ceil)
 }
 
-// leadingPlace returns the power of ten of the first digit.
-func leadingPlace(x float64) int {
+// LeadingPlace returns the power of ten of the first digit.
+func LeadingPlace(x float64) int {
 	_, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', -1, 64), "e")
 	place, _ := strconv.Atoi(exponent)
 	return place
@@ -47,7 +47,7 @@ func atPlace(x float64, place int, round func(float64) float64) string {
 	if units == 0 {
 		return "0"
 	}
-	digits := leadingPlace(units) + 1
+	digits := LeadingPlace(units) + 1
 	if first := place + digits - 1; first < -4 || first > 6 {
 		return fmt.Sprintf("%.*e", digits-1, units*math.Pow10(place))
 	}

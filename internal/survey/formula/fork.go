@@ -34,7 +34,7 @@ func (f *Formula) Fork(box Box) Fork {
 			return fork
 		}
 		n := fork.Whole.nodes[id]
-		if n.op != nil && n.compares() {
+		if n.op != nil && n.op.compares {
 			fork.comparison, fork.Level = id, fork.Whole.difference(n.args[0], n.args[1])
 			return fork
 		}
@@ -65,15 +65,7 @@ func (n *node) switches() bool {
 	case "floor", "ceil", "round", "trunc", "sign", "mod", "abs", "min", "max", "atan2":
 		return true
 	}
-	return n.compares()
-}
-
-func (n *node) compares() bool {
-	switch n.op.name {
-	case "<", "<=", ">", ">=", "==", "!=":
-		return true
-	}
-	return false
+	return n.op.compares
 }
 
 // spellOut writes a switch as a choice by comparisons.

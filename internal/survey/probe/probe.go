@@ -41,7 +41,7 @@ type Result struct {
 
 	OffPlane []Crossing // the jumps that make it Curved
 	// Magnitude is the largest size of the values on the grid, Mean their mean size, and Deviation their mean distance
-	// from their mean.
+	// from their mean. For a positive field they are of its logarithm, and Magnitude is 1 more.
 	Magnitude, Mean, Deviation float64
 }
 

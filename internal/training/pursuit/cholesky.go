@@ -9,7 +9,8 @@ import (
 )
 
 // symmetric is the upper triangle of an n × n matrix, by rows. It does not use gonum's Cholesky factorisation,
-// which cannot be given the vector kernels without changing the BLAS of the whole program.
+// which cannot be given the vector kernels without changing the BLAS of the whole program, nor that of linalg/dense, which never fails:
+// here a failure raises the damping.
 type symmetric struct {
 	n      int
 	values []float64

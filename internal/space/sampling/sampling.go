@@ -1,4 +1,4 @@
-// Package sampling holds what exports and pictures share: grids that suit a model, and its quantities on them.
+// Package sampling finds grids that suit a model, and its quantities on them.
 package sampling
 
 import (
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // Nodes returns the uniform grid with the given points, at least 2, along each axis, from face to face.
@@ -56,10 +57,7 @@ func Affordable(s *core.Solution, counts []int, points float64) []int {
 		const pairs = 3e8 // of a point and an RBF: a second or two
 		points = min(points, max(1e4, pairs/float64(s.Networks[0].Len()+1)))
 	}
-	total := 1.0
-	for _, n := range counts {
-		total *= float64(n)
-	}
+	total := number.Count(counts)
 	factor := min(1, math.Pow(points/total, 1/float64(len(counts))))
 	thinned := make([]int, len(counts))
 	for k, n := range counts {

@@ -3,6 +3,8 @@ package endtoend_test
 import (
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -66,5 +68,37 @@ func TestAThinWallThatBendsIsRightOrFallsShort(t *testing.T) {
 	r := byElements(t, pde.Options{}, "l_shape", "domain.inside=0 < "+across+" < 0.001", "equation.f=2", "boundary.all.dirichlet="+u, "exact.u="+u, "solver.tol=3e-6").Report
 	if r.Converged && r.Error.U > tol || r.Estimate.U < r.Error.U {
 		t.Errorf("the error is %g and the estimate %g; converged: %v", r.Error.U, r.Estimate.U, r.Converged)
+	}
+}
+
+func TestPiecesShrinkWhereTheObliqueCutOfAnAngleMeetsTheBoundary(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
+	const angle = "atan2(y - 0.01 - 0.3*x, x)"
+	r := byElements(t, pde.Options{}, "pipe", "domain.inside=hypot(x, y) < 0.09", "boundary.bore.where=x < 0", "boundary.skin.where=x >= 0",
+		"boundary.bore.dirichlet="+angle, "boundary.skin.dirichlet="+angle).Report
+	if !r.Converged || r.Degree > 9 { // without a corner there, only the degree can rise
+		t.Errorf("it took the degree %d; %s", r.Degree, r.Shortfall)
+	}
+}
+
+func TestABoxFarFromTheOriginHasTheSameOutflows(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
+	const text = "[parameters]\no = 0\n[domain]\nx = ['o', 'o + 10']\ny = ['o', 'o + 10']\n[equation]\na = 1\nf = 1\n[boundary]\nall = { dirichlet = 0 }\n"
+	path := filepath.Join(t.TempDir(), "far.toml")
+	mustSucceed(t, os.WriteFile(path, []byte(text), 0o600))
+	for _, a := range []string{"x > o and y > o ? 1 : 1000", "hypot(x - o - 5, y - o - 5) < 3 ? 10 + x - o : 1"} {
+		var outflows []float64
+		for _, origin := range []string{"0", "5e6"} {
+			problem, err := pde.Load(path, "equation.a="+a, "o="+origin, "solver.method=elements", "solver.tol=1e-4")
+			mustSucceed(t, err)
+			outflows = append(outflows, mustSolve(t, problem, pde.Options{}).Report.Outflow["xmin"])
+		}
+		if !(math.Abs(outflows[0]-outflows[1]) < 1e-6) {
+			t.Errorf("with a = %s the outflows are %v", a, outflows)
+		}
 	}
 }

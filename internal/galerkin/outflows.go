@@ -147,7 +147,7 @@ func (v *assembly) drain(residual, reaches, outflows []float64) {
 func (v *assembly) normalFlux(face core.Face, u []float64) (flux, a []float64) {
 	const within = 1e-13 // the data are read this far inside, in case they jump on the face itself
 	k, on := face.Axis(), v.rules.OnFace(face)
-	inside := on.Grid().With(k, float64(face.Side())-face.Normal()*within)
+	inside := on.Grid().With(k, float64(face.Side())-face.Normal()*v.Inset(k, within))
 	tensor := v.sampleCoefficient(inside)
 	var terms []core.TensorTerm
 	for j, entry := range tensor.Entry[k][:v.Dim()] {

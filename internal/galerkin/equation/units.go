@@ -168,3 +168,11 @@ func shifted(values []float64, by float64) []float64 {
 	}
 	return out
 }
+
+// Inset returns a share of the box by which to step off a jump along an axis: the one wanted, or more far from the origin, where
+// so short a step would round to nothing.
+func (e *Equation) Inset(axis int, wanted float64) float64 {
+	const roundings = 8
+	farthest := max(-e.Domain.Min[axis], e.Domain.Max[axis])
+	return max(wanted, roundings*0x1p-52*farthest/e.Domain.Length(axis))
+}

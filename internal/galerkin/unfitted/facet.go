@@ -150,7 +150,7 @@ const within = 1e-11
 func (f *form) setConormal(t *facet, side *facetSide, constants []float64) (err error) {
 	inside, width := core.NewPoints(f.Dim(), len(t.Weights)), f.widths(side.fragment)
 	for k := range inside {
-		floats.AddScaledTo(inside[k], t.points[k], -side.sign*max(within, f.mesh.Doubt)*f.Domain.Length(k), t.Normals[k])
+		floats.AddScaledTo(inside[k], t.points[k], -side.sign*f.Inset(k, max(within, f.mesh.Doubt))*f.Domain.Length(k), t.Normals[k])
 	}
 	side.conormal = core.NewPoints(f.Dim(), len(t.Weights))
 	samples := map[int][]float64{}

@@ -174,12 +174,12 @@ func (f *form) differThrough(axis int, byUpper, byLower heldPoint) (bool, error)
 		return false, nil
 	}
 	x := slices.Clone(byUpper.x)
-	x[axis] = f.Domain.Max[axis] - within*f.Domain.Length(axis)
+	x[axis] = f.Domain.Max[axis] - f.Inset(axis, within)*f.Domain.Length(axis)
 	onUpper, err := f.dataAt(byUpper.boundary, x, byUpper.normal)
 	if err != nil {
 		return false, err
 	}
-	x[axis] = f.Domain.Min[axis] + within*f.Domain.Length(axis)
+	x[axis] = f.Domain.Min[axis] + f.Inset(axis, within)*f.Domain.Length(axis)
 	onLower, err := f.dataAt(byLower.boundary, x, byLower.normal)
 	return err == nil && math.Abs(onUpper-rise-onLower) >= leastGap, err
 }

@@ -38,7 +38,7 @@ func (f *Formula) Fork(box Box) Fork {
 			fork.comparison, fork.Level = id, fork.Whole.difference(n.args[0], n.args[1])
 			return fork
 		}
-		fork.Kink = n.op != nil && slices.Contains([]string{"abs", "min", "max", "atan2"}, n.op.name)
+		fork.Kink = n.op != nil && slices.Contains([]string{"abs", "min", "max"}, n.op.name)
 		fork.Whole = fork.Whole.rewritten(box, id, func(s *simplifier, a, b ID) ID { return fork.spellOut(s, n, a, b) })
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pde/pde/core"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 // randomBands returns a banded matrix for each axis, some of whose rows are empty, and their Kronecker product.

@@ -2,10 +2,8 @@ package fields_test
 
 import (
 	"errors"
-	"flag"
 	"fmt"
 	"math"
-	"os"
 	"sync"
 	"testing"
 
@@ -13,12 +11,8 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/fields"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
-
-func TestMain(m *testing.M) {
-	_ = flag.Set("rapid.seed", "1") // the command line is parsed later, and may choose another
-	os.Exit(m.Run())
-}
 
 func same(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
 

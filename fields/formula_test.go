@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pde/pde/core"
+	_ "github.com/pde/pde/internal/support/seeded"
 	"github.com/pde/pde/internal/survey/formula"
 	"github.com/pde/pde/internal/survey/interval"
 )

@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pde/pde/core"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 // numberedCells returns the field whose value is the index of the cell.

@@ -9,6 +9,7 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/space"
 	"github.com/pde/pde/internal/space/pieces"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 // atACorner returns levels of rising degree whose errors in u, in the energy's square and in an outflow are (p(p + 1))^−rate.

@@ -10,6 +10,7 @@ import (
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/fields"
 	"github.com/pde/pde/internal/cells"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 // However the values are held, the field has them at its cells' centres, and an edge wherever two neighbours differ.

@@ -104,6 +104,20 @@ func TestNoSolverCanReachAKnownSolution(t *testing.T) {
 	}
 }
 
+func TestPropertyTestsAreSeeded(t *testing.T) {
+	err := filepath.WalkDir(moduleRoot, func(path string, _ fs.DirEntry, err error) error {
+		if err != nil || !strings.HasSuffix(path, "_test.go") {
+			return err
+		}
+		text, err := os.ReadFile(path)
+		if strings.Contains(string(text), "rapid.Check(") && !strings.Contains(string(text), "/internal/support/seeded") {
+			t.Errorf("%s does not import the package seeded", path)
+		}
+		return err
+	})
+	mustSucceed(t, err)
+}
+
 func TestTheTopLevelIsSmall(t *testing.T) {
 	const mostSources = 6
 	files, err := fs.Glob(os.DirFS(moduleRoot), "*.go")

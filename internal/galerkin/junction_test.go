@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 // drawJunction joins each member to an earlier one, and perhaps to more, by conductances up to so many decades apart.

@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pde/pde/core"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 func times(t rapid.TB, band *core.Band, x []float64) []float64 {

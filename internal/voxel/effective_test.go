@@ -13,6 +13,7 @@ import (
 
 	"github.com/pde/pde/internal/effective/enclosure"
 	"github.com/pde/pde/internal/support/parallel"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 // mediumOf has cubes of a scalar a.

@@ -11,6 +11,7 @@ import (
 	"github.com/pde/pde/internal/effective/enclosure"
 	"github.com/pde/pde/internal/support/ranks"
 	"github.com/pde/pde/internal/support/ranks/rankstest"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 // slabOf copies the planes that a rank holds.

@@ -21,6 +21,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pde/pde/internal/cells"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 // The tags that the tests set.

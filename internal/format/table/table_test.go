@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 var xy = []string{"x", "y"}

@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
+
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 // ladder is a square of nodes with a source each. Its slots are west, east, south and north. The west side is linked to the

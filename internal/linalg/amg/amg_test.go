@@ -2,7 +2,6 @@ package amg
 
 import (
 	"context"
-	"flag"
 	"math"
 	"runtime"
 	"slices"
@@ -13,11 +12,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pde/pde/internal/support/parallel"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
-
-func init() {
-	_ = flag.Set("rapid.seed", "1") // the command line is parsed later, and may choose another
-}
 
 var line, plane, solid = []int{5001}, []int{121, 121}, []int{25, 25, 25}
 

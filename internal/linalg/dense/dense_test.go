@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pde/pde/internal/linalg/simd"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 func normals(n int) []float64 {

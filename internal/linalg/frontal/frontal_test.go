@@ -14,6 +14,7 @@ import (
 
 	"github.com/pde/pde/internal/linalg/dense"
 	"github.com/pde/pde/internal/support/parallel"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 // grid returns continuous elements of a degree. Each block is the Laplacian of a complete graph, plus mass times the identity.

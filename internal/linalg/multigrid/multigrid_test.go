@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
+
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 type network struct {

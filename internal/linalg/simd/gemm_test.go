@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 var names = [...]string{portable: "go", avx2: "avx2", avx512: "avx512"}

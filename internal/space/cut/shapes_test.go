@@ -11,6 +11,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/space"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 // drawSnapped returns a number between two bounds that is often a multiple of a step, or within rounding of one.

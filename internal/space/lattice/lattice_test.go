@@ -11,6 +11,7 @@ import (
 	"github.com/pde/pde/basis"
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/space"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 func times(t rapid.TB, band *core.Band, x []float64) []float64 {

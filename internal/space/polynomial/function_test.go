@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 func TestLobattoRulesAreExactToTheirDegree(t *testing.T) {

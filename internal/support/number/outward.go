@@ -42,8 +42,12 @@ func atPlace(x float64, place int, round func(float64) float64) string {
 	// The shortest decimal of x is scaled exactly, so that 0.3 stays 0.3 in both directions.
 	scaled, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'e', -1, 64))
 	unit, _ := new(big.Rat).SetString(fmt.Sprintf("1e%d", place))
-	units, _ := scaled.Quo(scaled, unit).Float64()
-	units = round(units)
+	scaled.Quo(scaled, unit)
+	// The whole part is taken off first, since a float of the sum could lose the fraction that decides.
+	whole := new(big.Rat).SetInt(new(big.Int).Quo(scaled.Num(), scaled.Denom()))
+	units, _ := whole.Float64()
+	fraction, _ := scaled.Sub(scaled, whole).Float64()
+	units += round(fraction)
 	if units == 0 {
 		return "0"
 	}

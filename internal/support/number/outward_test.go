@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pde/pde/internal/support/number"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 func TestAnEnclosureHasTheDigitsThatItSupports(t *testing.T) {
@@ -22,6 +23,7 @@ func TestAnEnclosureHasTheDigitsThatItSupports(t *testing.T) {
 		{1.27e-5, 0.5, 1, [3]string{"1.2e-05", "0.50", "1.00"}},
 		{1234, 1500, 1801, [3]string{"1230", "1500", "1810"}},
 		{2.04, 4.1, math.Inf(1), [3]string{"2.0", "4.1", "infinity"}},
+		{-1.3758680000000001e-9, -1.375868e-9, -1.375868e-9, [3]string{"-1.37586800001e-09", "-1.37586800000e-09", "-1.37586800000e-09"}},
 		{0, 0, 0, [3]string{"0", "0", "0"}},
 	} {
 		lower, value, upper := number.Enclosure(c.lower, c.value, c.upper)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/pde/pde/basis"
 	"github.com/pde/pde/core"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 func randomNetwork(random *rand.Rand, dim, n int, sharpest float64) core.Network {

@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pde/pde/core"
+	_ "github.com/pde/pde/internal/support/seeded"
 )
 
 func build(covariance string, seed int, length ...float64) *field {

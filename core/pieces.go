@@ -24,11 +24,7 @@ func (p Pieces) validate() error {
 	if p.Degree < 0 || p.Degree == 0 && !p.Broken || p.Degree > polynomial.MostDegree {
 		return fmt.Errorf("the degree is %d; it must lie between 1 and %d, or be 0 on broken pieces", p.Degree, polynomial.MostDegree)
 	}
-	ascending := len(p.Edges) > 1 && p.Edges[0] == 0 && p.Edges[len(p.Edges)-1] == 1
-	for i := 1; i < len(p.Edges); i++ {
-		ascending = ascending && p.Edges[i] > p.Edges[i-1]
-	}
-	if !ascending {
+	if !polynomial.AreEdges(p.Edges) {
 		return errors.New("the edges do not ascend from 0 to 1")
 	}
 	return nil

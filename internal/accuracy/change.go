@@ -27,7 +27,7 @@ type Change struct {
 func (r Refinement) Compare(levels Levels, cells []int, basis core.Basis, unknown core.Unknown, u core.Network, before *core.Network) Change {
 	var nodes space.Rules
 	for _, n := range cells {
-		if hasCorners(r.Survey) { // the nodes lie on the jumps, and the gradient changes within a cell
+		if HasCorners(r.Survey) { // the nodes lie on the jumps, and the gradient changes within a cell
 			n = n*(4-len(cells)) + 1
 		}
 		nodes = append(nodes, lattice.Axis(n).Nodes())

@@ -36,8 +36,8 @@ func (l Levels) ratio(i int) float64 {
 	return max(math.Exp(sum/shares), leastRatio)
 }
 
-// hasCorners reports whether the coefficient has jumps that may meet in corners, where u is singular.
-func hasCorners(survey *core.Survey) bool { return survey.Rough && !survey.Layered() }
+// HasCorners reports whether the coefficient has jumps that may meet in corners, where u is singular.
+func HasCorners(survey *core.Survey) bool { return survey.Rough && !survey.Layered() }
 
 // interval is the orders of convergence that a kind of problem allows.
 type interval struct{ lowest, highest float64 }
@@ -67,7 +67,7 @@ func (l Levels) orders(survey *core.Survey) core.Accuracy {
 		return assumedRough
 	case len(l) < 3:
 		return assumedSmooth
-	case hasCorners(survey):
+	case HasCorners(survey):
 		return l.cornerOrders(survey)
 	case survey.Rough:
 		return core.Accuracy{U: l.order(impliedU, 1, layeredU), Grad: l.order(impliedGrad, 1, layeredGrad)}
@@ -177,7 +177,7 @@ func (l Levels) estimateWithJumps(survey *core.Survey, orders, q core.Accuracy) 
 	coarse = coarserError(change, q)
 	coarse.Grad *= sharedGradient
 	margin := layeredMargin
-	if hasCorners(survey) {
+	if HasCorners(survey) {
 		margin, coarse.U = cornerMargin, coarse.U*(1+max(0, slowOrder-orders.U))
 	}
 	return coarse, core.Accuracy{U: max(change.Floor, margin*q.U*coarse.U), Grad: q.Grad * coarse.Grad}

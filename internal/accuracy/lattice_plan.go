@@ -66,7 +66,7 @@ func (r Refinement) growthNeeded(levels Levels, hope float64) float64 {
 func (r Refinement) wanted(levels Levels) []int {
 	wanted := r.firstGuess()
 	switch {
-	case len(levels) == 0 && hasCorners(r.Survey):
+	case len(levels) == 0 && HasCorners(r.Survey):
 		floats.Scale(0.5, wanted) // as the next steps do: changes by equal ratios show the order best
 	case len(levels) == 0:
 		floats.Scale(1/leastSlowRatio, wanted)
@@ -85,7 +85,7 @@ func (r Refinement) wanted(levels Levels) []int {
 	cells := make([]int, len(wanted))
 	for k, n := range wanted {
 		cells[k] = max(lattice.FewestCells, int(min(math.Ceil(n), MostCells)))
-		if hasCorners(r.Survey) {
+		if HasCorners(r.Survey) {
 			cells[k] = aligned(cells[k], len(cells), r.Domain.ToUnit(r.Survey.Jumps)[k])
 		}
 	}

@@ -34,7 +34,7 @@ func (l Levels) QuotedErrors(survey *core.Survey) Quoted {
 	}
 	// An outflow's error is the square of the gradient's. Near corners, so is that of u.
 	ofProbes := orders.U
-	if hasCorners(survey) {
+	if HasCorners(survey) {
 		ofProbes = min(ofProbes, 2*orders.Grad)
 	}
 	return remainders(quoted,

@@ -94,7 +94,7 @@ func (r Refinement) meets(levels Levels, level int, estimate core.Accuracy) bool
 	if r.Survey.Rough && r.Bytes(levels.at(-1).Cells) < min(cheapBytes, r.Memory/smallShare) {
 		allowed = scatterRoom
 	}
-	if hasCorners(r.Survey) && len(levels) == FewestLevels {
+	if HasCorners(r.Survey) && len(levels) == FewestLevels {
 		allowed = cornerRoom
 	}
 	return len(levels) >= FewestLevels && Resolves(r.Survey, levels[level].Cells) && estimate.Excess(r.Target) <= allowed

@@ -44,9 +44,7 @@ type nodalMultigrid struct {
 
 func (r *latticeForm) newNodalMultigrid(a samples, lower lowerOrder) (m *nodalMultigrid, contrast float64) {
 	m = &nodalMultigrid{fixed: r.fixed}
-	atNodes := r.eachAxis(func(k int, _ space.Axis) *core.Band {
-		return r.rules[k].Means(r.nodes[k].Points, 1/float64(r.cells[k]))
-	})
+	atNodes := r.meansAtNodes(r.rules)
 	means := make([][]float64, r.Dim())
 	for k, cells := range r.cells {
 		means[k] = a.means(replaced(atNodes, k, r.rules[k].Means(r.links(k).Points, 1/float64(cells))), k)
@@ -131,10 +129,14 @@ func (v *onLattice) reactionAtNodes(lower lowerOrder) []float64 {
 	if lower.reaction == nil {
 		return nil
 	}
-	means := v.eachAxis(func(k int, _ space.Axis) *core.Band {
-		return lower.rules[k].Means(v.nodes[k].Points, 1/float64(v.cells[k]))
+	return v.nodes.Weigh(v.times(v.meansAtNodes(lower.rules), lower.reaction), 1/v.Units.Stiffness)
+}
+
+// meansAtNodes maps values at the points of some rules to their means over a cell around each node, axis by axis.
+func (v *onLattice) meansAtNodes(rules space.Rules) []*core.Band {
+	return v.eachAxis(func(k int, _ space.Axis) *core.Band {
+		return rules[k].Means(v.nodes[k].Points, 1/float64(v.cells[k]))
 	})
-	return v.nodes.Weigh(v.times(means, lower.reaction), 1/v.Units.Stiffness)
 }
 
 // ground returns each node's conductance to the outside: α on Robin faces, and on Dirichlet faces one so large that

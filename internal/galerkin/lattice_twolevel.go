@@ -60,9 +60,7 @@ func (l Lattices) coarseCells(cells []int) (coarse []int) {
 // newTwoLevels also returns the contrast of a's local means.
 func (r *latticeForm) newTwoLevels(a samples, lower lowerOrder) (t *twoLevels, contrast float64) {
 	coarse := r.nodesAlone(r.lattices.coarseCells(r.cells))
-	atNodes := r.eachAxis(func(k int, _ space.Axis) *core.Band {
-		return r.rules[k].Means(r.nodes[k].Points, 1/float64(r.cells[k]))
-	})
+	atNodes := r.meansAtNodes(r.rules)
 	toCoarse := r.eachAxis(func(k int, _ space.Axis) *core.Band { return r.nodeMeans(k, coarse.nodes[k].Points, coarse.cells[k]) })
 	shares, strongest := r.lattices.couplings(r.cells)
 	leading := floats.MaxIdx(shares)

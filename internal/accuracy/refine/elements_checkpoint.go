@@ -114,7 +114,7 @@ func (s *grids) restoreLevel(state core.State, i int) (l accuracy.GridLevel, fit
 			return l, false
 		}
 		edges := axis[:count+1]
-		if edges[0] != 0 || edges[count] != 1 || !slices.IsSorted(edges) {
+		if !polynomial.AreEdges(edges) {
 			return l, false
 		}
 		l.Grid.Edges = append(l.Grid.Edges, edges)

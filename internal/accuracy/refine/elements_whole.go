@@ -20,7 +20,7 @@ type wholePieces struct {
 }
 
 func (s wholePieces) start(ctx context.Context) (r accuracy.GridRefinement, err error) {
-	r = accuracy.GridRefinement{Bytes: s.elements.Bytes, Limits: accuracy.WholeLimits, Curved: s.run.Survey.Curved, Corners: s.run.Survey.Rough && !s.run.Survey.Layered()}
+	r = accuracy.GridRefinement{Bytes: s.elements.Bytes, Limits: accuracy.WholeLimits, Curved: s.run.Survey.Curved, Corners: accuracy.HasCorners(s.run.Survey)}
 	if r.Steps, err = s.equation.DirichletSteps(); err != nil {
 		return r, err
 	}

@@ -142,7 +142,7 @@ func stage(path string, write func(io.Writer) error) error {
 	return f.Close()
 }
 
-// Cause drops the name of a temporary or hidden file from an error, as it means nothing to the user.
+// Cause drops the name of a file from an error. A temporary one means nothing to the user, and the caller names any other.
 func Cause(err error) error {
 	if failed, ok := errors.AsType[*fs.PathError](err); ok {
 		return failed.Err

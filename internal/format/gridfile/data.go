@@ -112,7 +112,7 @@ func (d *Data) NotFinite() string {
 
 // WriteCSV writes a row for each point, with x running fastest.
 func (d *Data) WriteCSV(w io.Writer) error {
-	axes := []string{"x", "y", "z"}[:len(d.grid)]
+	axes := table.AxisNames(len(d.grid))
 	return table.Write(w, slices.Concat(axes, d.names), slices.Concat([][]float64(d.grid.Points(0, d.grid.Len())), d.columns))
 }
 

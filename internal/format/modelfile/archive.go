@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"maps"
 	"os"
 	"slices"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/format/atomicfile"
 	"github.com/pde/pde/internal/format/npz"
 	"github.com/pde/pde/internal/support/machine"
 )
@@ -34,10 +34,7 @@ func (f format) create(w io.Writer) *npz.Writer {
 // read hands decode a file of this format. Any fault is an input error at the file's path.
 func (f format) read(path string, decode func(*npz.Reader) error) error {
 	if err := f.open(path, decode); err != nil {
-		if failed, ok := errors.AsType[*fs.PathError](err); ok {
-			err = failed.Err
-		}
-		return core.Invalid(path, "cannot be read as a %s: %w", f.name, err)
+		return core.Invalid(path, "cannot be read as a %s: %w", f.name, atomicfile.Cause(err))
 	}
 	return nil
 }

@@ -175,19 +175,15 @@ var headerPattern = regexp.MustCompile(
 	`^\{'descr': '(<f8|<i8|<U([1-9]\d{0,6}))', 'fortran_order': False, 'shape': \(((?:\d{1,15}(?:, ?)?){0,8})\),? ?\}\s*$`)
 
 func readHeader(r io.Reader) (header, error) {
-	start := make([]byte, len(magic)+4)
-	if _, err := io.ReadFull(r, start); err != nil || !strings.HasPrefix(string(start), magic+"\x01") {
-		return header{}, errors.New("is not in version 1 of the .npy format")
-	}
-	text := make([]byte, binary.LittleEndian.Uint16(start[len(magic)+2:]))
-	if _, err := io.ReadFull(r, text); err != nil {
+	dictionary, length, err := readDictionary(r)
+	if err != nil {
 		return header{}, err
 	}
-	match := headerPattern.FindStringSubmatch(string(text))
+	match := headerPattern.FindStringSubmatch(dictionary)
 	if match == nil {
 		return header{}, errors.New("is not of float64, int64 or text, little-endian and in C order")
 	}
-	h := header{dtype: match[1], width: 8, length: len(start) + len(text)}
+	h := header{dtype: match[1], width: 8, length: int(length)}
 	if runes, err := strconv.Atoi(match[2]); err == nil {
 		h.width = 4 * runes
 	}

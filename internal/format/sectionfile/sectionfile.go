@@ -10,6 +10,7 @@ import (
 
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/effective/enclosure"
+	"github.com/pde/pde/internal/format/atomicfile"
 	"github.com/pde/pde/internal/format/npz"
 )
 
@@ -59,7 +60,7 @@ func Read(path string) (Sections, error) {
 func read(path string) (s Sections, err error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return s, errors.Unwrap(err)
+		return s, atomicfile.Cause(err)
 	}
 	defer file.Close()
 	info, err := file.Stat()

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pde/pde/internal/format/atomicfile"
 )
 
 // besideSlices holds the endings of the notes that scanners and file browsers leave in a folder.
@@ -59,7 +61,7 @@ func (s *Stack) openSlice(f file, r io.ReaderAt, size int64) error {
 func sliceNames(folder string) ([]string, error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		return nil, withoutPath(err)
+		return nil, atomicfile.Cause(err)
 	}
 	var names []string
 	for _, entry := range entries {

@@ -10,10 +10,10 @@ import (
 	"context"
 	"errors"
 	"io"
-	"io/fs"
 	"os"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/format/atomicfile"
 	"github.com/pde/pde/internal/format/npz"
 	"github.com/pde/pde/internal/format/sample"
 	"github.com/pde/pde/internal/format/stack/tiff"
@@ -217,22 +217,15 @@ func (f file) use(read func(r io.ReaderAt, size int64) error) error {
 	}
 	info, err := os.Stat(f.path)
 	if err != nil {
-		return withoutPath(err)
+		return atomicfile.Cause(err)
 	}
 	if !info.Mode().IsRegular() {
 		return errors.New("is not an ordinary file")
 	}
 	opened, err := os.Open(f.path)
 	if err != nil {
-		return withoutPath(err)
+		return atomicfile.Cause(err)
 	}
 	defer opened.Close()
 	return read(opened, info.Size())
-}
-
-func withoutPath(err error) error {
-	if onPath, ok := errors.AsType[*fs.PathError](err); ok {
-		return onPath.Err
-	}
-	return err
 }

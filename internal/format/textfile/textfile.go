@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"strings"
 	"unicode/utf8"
@@ -16,6 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/format/atomicfile"
 )
 
 // Read returns the text of a file of at most limit bytes, decoded by [Decode]. Its errors are [core.InputError]s
@@ -35,11 +35,8 @@ func Read(path string, limit int64) (string, error) {
 // ReadBytes is [Read] without the decoding, for a file that may be binary.
 func ReadBytes(path string, limit int64) ([]byte, error) {
 	data, err := readBytes(path, limit)
-	if onPath, ok := errors.AsType[*fs.PathError](err); ok {
-		err = onPath.Err
-	}
 	if err != nil {
-		return nil, &core.InputError{Key: path, Err: err}
+		return nil, &core.InputError{Key: path, Err: atomicfile.Cause(err)}
 	}
 	return data, nil
 }

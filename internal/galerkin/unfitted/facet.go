@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pde/pde/core"
+	"github.com/pde/pde/internal/galerkin/equation"
 	"github.com/pde/pde/internal/linalg/dense"
 	"github.com/pde/pde/internal/space/cut"
 	"github.com/pde/pde/internal/space/polynomial"
@@ -68,16 +69,12 @@ func (f *form) setConditions(t *facet) (err error) {
 	t.held = t.Full && f.mesh.Parts[t.Fragment].Whole && len(present) == 1 && f.boundaries[present[0]].Kind == core.Dirichlet
 	for _, index := range present {
 		c, own := f.boundaries[index], indicesOf(t.boundary, index)
-		points, normals := number.Pick(t.points, own), number.Pick(t.Normals, own)
-		values, err := core.SampleBoundary(c.Value, points, normals)
+		values, alpha, err := equation.SampleConditionWith(c.Condition, number.Pick(t.points, own), number.Pick(t.Normals, own))
 		if err != nil {
 			return err
 		}
-		alpha := make([]float64, len(own))
-		if c.Kind == core.Robin {
-			if alpha, err = core.SampleBoundary(c.Alpha, points, normals); err != nil {
-				return err
-			}
+		if alpha == nil {
+			alpha = make([]float64, len(own))
 		}
 		stiff := f.stiffAlpha(t.Fragment)
 		for i, q := range own {

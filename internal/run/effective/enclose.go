@@ -51,7 +51,6 @@ func onPieces(ctx context.Context, medium *core.Problem, request enclosure.Reque
 	if err != nil {
 		return nil, err
 	}
-	job.Memory = request.Memory
 	return smooth.Enclose(ctx, job, request)
 }
 

@@ -20,6 +20,9 @@ type plan struct {
 	base   *plan  // nil after the last axis
 }
 
+// isPlain reports whether nothing divides a plan's box. p may be nil.
+func (p *plan) isPlain() bool { return p == nil || p.halves == nil && len(p.levels) == 0 }
+
 // region is a box within a piece, which is [−1, 1]³.
 type region struct{ centre, radius vec }
 

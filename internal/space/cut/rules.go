@@ -155,10 +155,12 @@ func (q *quadrature) surface(fragment, other int, side core.Face, room int) *Sur
 			return s
 		}
 	}
-	q.surfaces = append(q.surfaces, Surface{
-		Rule: newRule(q.dim, room), Normals: roomFor(q.dim, room), Fragment: fragment, Other: other, Face: core.NoFace, Side: side,
-	})
+	q.surfaces = append(q.surfaces, q.newSurface(fragment, other, side, room))
 	return &q.surfaces[len(q.surfaces)-1]
+}
+
+func (q *quadrature) newSurface(fragment, other int, side core.Face, room int) Surface {
+	return Surface{Rule: newRule(q.dim, room), Normals: roomFor(q.dim, room), Fragment: fragment, Other: other, Face: core.NoFace, Side: side}
 }
 
 func (s *Surface) addWithNormal(x, normal vec, weight float64) {
@@ -200,7 +202,7 @@ func (q *quadrature) addLevel(l int) {
 func (q *quadrature) addSide(j joint, onFace bool) {
 	k, before := j.side.Axis(), len(q.surfaces)
 	p, n := j.plan(q.dim, q.dividers), q.degree+2
-	full := p == nil || p.halves == nil && len(p.levels) == 0
+	full := p.isPlain()
 	if !full {
 		n = max(n, q.pointsUnder(p))
 	}

@@ -16,7 +16,7 @@ func (m *Mesh) Seams(piece, axis, degree int) (seams []Surface) {
 	}
 	q, j := quadrature{frame: m.grid.frame(at), degree: degree}, m.joint(piece, side)
 	p, n := j.plan(q.dim, nil), degree+1
-	if p != nil && (p.halves != nil || len(p.levels) > 0) {
+	if !p.isPlain() {
 		n = max(n, q.pointsUnder(p))
 	}
 	var normal vec
@@ -29,10 +29,7 @@ func (m *Mesh) Seams(piece, axis, degree int) (seams []Surface) {
 		own, other, x[axis] = own+int(m.First[piece]), other+int(m.First[neighbour]), 1
 		i := slices.IndexFunc(seams, func(s Surface) bool { return s.Fragment == own && s.Other == other })
 		if i < 0 {
-			room := q.faceted(n)
-			i, seams = len(seams), append(seams, Surface{
-				Rule: newRule(q.dim, room), Normals: roomFor(q.dim, room), Fragment: own, Other: other, Face: core.NoFace, Side: side,
-			})
+			i, seams = len(seams), append(seams, q.newSurface(own, other, side, q.faceted(n)))
 		}
 		seams[i].addWithNormal(x, normal, weight*q.volume()/q.widths[axis])
 	})

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pde/pde/internal/space/polynomial"
+	"github.com/pde/pde/internal/support/number"
 )
 
 // MostLevels may cut one piece: a pattern of signs has a bit for each.
@@ -20,7 +21,7 @@ func (p *Partition) Validate() error {
 	}
 	pieces := 1.0
 	for k, edges := range p.Edges {
-		if !ascendFrom0To1(edges) {
+		if !polynomial.AreEdges(edges) {
 			return fmt.Errorf("the edges of axis %d do not ascend from 0 to 1", k)
 		}
 		pieces *= float64(len(edges) - 1)
@@ -45,15 +46,6 @@ func (p *Partition) Validate() error {
 		}
 	}
 	return nil
-}
-
-func ascendFrom0To1(edges []float64) bool {
-	for i := 1; i < len(edges); i++ {
-		if !(edges[i-1] < edges[i]) {
-			return false
-		}
-	}
-	return len(edges) > 1 && edges[0] == 0 && edges[len(edges)-1] == 1
 }
 
 func (c *Cut) validate(dim, fragments int) error {
@@ -90,7 +82,7 @@ func (l Level) validate(dim int) error {
 		return fmt.Errorf("the degree of a level must be 1 to %d, not %d", polynomial.MostDegree, l.Degree)
 	case float64(len(l.Values)) != math.Pow(float64(l.Degree+1), float64(dim)):
 		return fmt.Errorf("%d values do not fit a level of degree %d", len(l.Values), l.Degree)
-	case slices.ContainsFunc(l.Values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }):
+	case !number.Finite(l.Values...):
 		return errors.New("a level has a value that is not finite")
 	}
 	return nil

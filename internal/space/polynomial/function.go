@@ -170,3 +170,13 @@ func (f Function) OnFragments(points [][]float64, locate func(x [maxDim]float64)
 	})
 	return jet
 }
+
+// AreEdges reports whether some numbers ascend from 0 to 1, as the edges of pieces must.
+func AreEdges(edges []float64) bool {
+	for i := 1; i < len(edges); i++ {
+		if !(edges[i-1] < edges[i]) {
+			return false
+		}
+	}
+	return len(edges) > 1 && edges[0] == 0 && edges[len(edges)-1] == 1
+}

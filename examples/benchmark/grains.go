@@ -16,7 +16,7 @@ func (b bench) electrode() (string, error) {
 	if b.images != "" {
 		return filepath.Join(b.images, electrodeFile), nil
 	}
-	const n, grains, radius, coat = electrodeSide, 2600, 10, 2 // they leave about 45% as pores, as the electrode has
+	const n, grains, radius, coat = electrodeSide, 2600, 10, 2 // they leave about half as pores
 	labels, random := make([]byte, n*n*n), rand.New(rand.NewPCG(1, 1))
 	for grain := range grains {
 		reach, span := radius+coat, n+2*radius

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/linalg/simd"
+	"github.com/pde/pde/internal/space/rbf"
 )
 
 // Gaussian is φ(s) = exp(−s).
@@ -24,12 +24,7 @@ func init() {
 func (Gaussian) Name() string { return "gaussian" }
 
 // Profile implements [core.Basis].
-func (Gaussian) Profile(s, phi, d1, d2 []float64) {
-	simd.Decay(phi[:len(s)], s)
-	for i, e := range phi[:len(s)] {
-		d1[i], d2[i] = -e, e
-	}
-}
+func (Gaussian) Profile(s, phi, d1, d2 []float64) { rbf.Gaussian(s, phi, d1, d2) }
 
 // Cutoff implements [core.LocalBasis].
 func (Gaussian) Cutoff(tail float64) float64 { return math.Sqrt(-math.Log(tail)) }

@@ -115,10 +115,11 @@ func (e exact) sampleInside(points core.Points) ([]float64, error) {
 func (e exact) differentiate(points core.Points) (jet, doubts core.Jet, err error) {
 	const chunk = 2048
 	jet, doubts = core.Jet(core.NewPoints(1+len(points), points.Len())), core.Jet(core.NewPoints(len(points), points.Len()))
+	all := slices.Concat(jet, doubts)
 	return jet, doubts, parallel.Try(points.Len(), chunk, func(lo, hi int) error {
 		part, partDoubts, err := e.differentiateSome(points.Slice(lo, hi))
 		for d, values := range slices.Concat(part, partDoubts) {
-			copy(slices.Concat(jet, doubts)[d][lo:], values)
+			copy(all[d][lo:], values)
 		}
 		return err
 	})

@@ -11,10 +11,14 @@ import (
 // The side of the electrode in voxels, and its labels. Its pores are 0.
 const electrodeSide, activeLabel, binderLabel = 256, 85, 170
 
-// electrode returns the path of the electrode's image. Without -images it writes overlapping grains of the same size and labels.
+// electrode returns the path of the electrode's image. Without -images it writes overlapping grains of the same size and labels, once.
 func (b bench) electrode() (string, error) {
 	if b.images != "" {
 		return filepath.Join(b.images, electrodeFile), nil
+	}
+	path := filepath.Join(b.dir, "grains.npy")
+	if _, err := os.Stat(path); err == nil {
+		return path, nil
 	}
 	const n, grains, radius, coat = electrodeSide, 2600, 10, 2 // they leave about half as pores
 	labels, random := make([]byte, n*n*n), rand.New(rand.NewPCG(1, 1))
@@ -35,7 +39,6 @@ func (b bench) electrode() (string, error) {
 			}
 		}
 	}
-	path := filepath.Join(b.dir, "grains.npy")
 	return path, os.WriteFile(path, append(cubeHeader(n), labels...), 0o600)
 }
 

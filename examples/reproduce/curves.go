@@ -4,11 +4,9 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"path/filepath"
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/format/atomicfile"
 	"github.com/pde/pde/internal/plot/chart"
 	"github.com/pde/pde/sparsifiers"
 )
@@ -96,6 +94,5 @@ func (s study) drawCurves(ctx context.Context) error {
 		}
 		figure.Panels = append(figure.Panels, errors, counts)
 	}
-	path := filepath.Join(filepath.Dir(s.page), curvesImage)
-	return atomicfile.Write(filepath.Dir(path), atomicfile.File{Name: filepath.Base(path), Write: func(w io.Writer) error { return figure.Write(w, "png") }})
+	return s.writeBeside(curvesImage, func(w io.Writer) error { return figure.Write(w, "png") })
 }

@@ -3,10 +3,7 @@ package main
 import (
 	"encoding/csv"
 	"io"
-	"path/filepath"
 	"strconv"
-
-	"github.com/pde/pde/internal/format/atomicfile"
 )
 
 // figuresFile lies beside the page.
@@ -65,7 +62,7 @@ func (x result) figures(r row, variant string) figures {
 	return f
 }
 
-func writeFigures(page string, list []figures) error {
+func (s study) writeFigures(list []figures) error {
 	records := [][]string{{
 		"example", "eps", "method", "source", "err2", "err_max", "err_h1", "err_u", "err_grad", "reference_err_u", "reference_err_grad",
 		"seconds", "epoch_seconds", "rbfs", "parameters", "exit_code",
@@ -80,7 +77,5 @@ func writeFigures(page string, list []figures) error {
 		}
 		records = append(records, append(record, count(f.rbfs), count(f.parameters), count(f.exitCode)))
 	}
-	return atomicfile.Write(filepath.Dir(page), atomicfile.File{Name: figuresFile, Write: func(w io.Writer) error {
-		return csv.NewWriter(w).WriteAll(records)
-	}})
+	return s.writeBeside(figuresFile, func(w io.Writer) error { return csv.NewWriter(w).WriteAll(records) })
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	_ "embed"
 	"fmt"
+	"io"
 	"math"
 	"path/filepath"
 	"slices"
@@ -15,6 +16,7 @@ import (
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/examples/internal/timing"
+	"github.com/pde/pde/internal/format/atomicfile"
 )
 
 //go:embed layout.txt
@@ -50,7 +52,7 @@ func (s study) reproduce(ctx context.Context) error {
 		return err
 	}
 	list, ex6 := all.figures(compared), rowsOf("ex6")
-	if err := writeFigures(s.page, list); err != nil {
+	if err := s.writeFigures(list); err != nil {
 		return err
 	}
 	fmt.Println("writing", s.page)
@@ -189,4 +191,10 @@ func (s study) convergence(all results) (string, error) {
 		t.Row(cells...)
 	}
 	return t.String(), nil
+}
+
+// writeBeside writes a file that the page links to, by the link's path.
+func (s study) writeBeside(link string, write func(io.Writer) error) error {
+	path := filepath.Join(filepath.Dir(s.page), link)
+	return atomicfile.Write(filepath.Dir(path), atomicfile.File{Name: filepath.Base(path), Write: write})
 }

@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"github.com/pde/pde/examples/internal/timing"
-	"github.com/pde/pde/internal/format/atomicfile"
 )
 
 // rivalNames are in the order of the quoted figures.
@@ -64,11 +63,10 @@ func (s study) showContest() error {
 	} else if err != nil {
 		return err
 	}
-	path := filepath.Join(filepath.Dir(s.page), contestImage)
-	return atomicfile.Write(filepath.Dir(path), atomicfile.File{Name: filepath.Base(path), Write: func(w io.Writer) error {
+	return s.writeBeside(contestImage, func(w io.Writer) error {
 		_, err := w.Write(picture)
 		return err
-	}})
+	})
 }
 
 // compared returns the figures of the comparisons that have been run.

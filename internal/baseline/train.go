@@ -98,7 +98,7 @@ func (t *Training) Parameters() int { return len(t.network.parameters) }
 
 // Caveat says what the method overlooks in this problem, if anything.
 func (t *Training) Caveat() string {
-	if !t.energy && t.Survey.Rough && slices.ContainsFunc(t.A, func(f core.Field) bool { _, constant := core.ConstantValue(f); return !constant }) {
+	if !t.energy && t.Survey.Rough && t.CoefficientVaries() {
 		return "the strong residual does not see the jumps of a"
 	}
 	return ""

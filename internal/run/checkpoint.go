@@ -47,8 +47,8 @@ func newCheckpointer(options Options, job *core.Job) (*checkpointer, error) {
 		}
 		return c, nil
 	}
-	if err := atomicfile.Probe(c.dir, ModelFile, ReportFile, HistoryFile, SnapshotFile, CheckpointFile); err != nil {
-		return nil, core.Invalid(c.dir, "cannot hold the results: %w", err)
+	if err := CheckFolder(c.dir, ModelFile, ReportFile, HistoryFile, SnapshotFile, CheckpointFile); err != nil {
+		return nil, err
 	}
 	job.Interval = cmp.Or(options.Interval, defaultInterval)
 	if !options.Resume {

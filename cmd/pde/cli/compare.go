@@ -68,7 +68,7 @@ func (c *comparer) readFlags(problem *problemfile.Problem) (err error) {
 		return core.Invalid("--methods", "is empty")
 	}
 	c.dir = cmp.Or(c.dir, problem.Name+".compare")
-	if err := checkFolder(c.dir, rowsFile, curvesFile, curvesPicture); err != nil {
+	if err := solverun.CheckFolder(c.dir, rowsFile, curvesFile, curvesPicture); err != nil {
 		return err
 	}
 	return c.options.Check()

@@ -14,6 +14,7 @@ import (
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
 	"github.com/pde/pde/internal/format/stack"
+	solverun "github.com/pde/pde/internal/run"
 	"github.com/pde/pde/internal/run/effective"
 	"github.com/pde/pde/internal/support/ranks"
 )
@@ -107,7 +108,7 @@ func (e *encloser) run(command *cobra.Command, path string) (err error) {
 }
 
 func (e *encloser) holdFolder() (release func(), err error) {
-	if err := checkFolder(e.dir, pde.ReportFile, pde.SectionsFile); err != nil {
+	if err := solverun.CheckFolder(e.dir, pde.ReportFile, pde.SectionsFile); err != nil {
 		return nil, err
 	}
 	return holdFolder(e.dir)

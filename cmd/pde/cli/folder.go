@@ -32,11 +32,3 @@ func holdFolder(dir string) (release func(), err error) {
 	}
 	return func() { lock.Release(); tidy() }, nil
 }
-
-// checkFolder refuses a folder into which some files could not be written.
-func checkFolder(dir string, names ...string) error {
-	if err := atomicfile.Probe(dir, names...); err != nil {
-		return core.Invalid(dir, "cannot hold the results: %w", err)
-	}
-	return nil
-}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pde/pde"
 	"github.com/pde/pde/core"
+	solverun "github.com/pde/pde/internal/run"
 	"github.com/pde/pde/internal/run/sweep"
 	"github.com/pde/pde/internal/support/suggest"
 )
@@ -60,7 +61,7 @@ func (s *sweeper) layOut(name string, target func(key string) (string, error)) (
 	if s.study, err = sweep.New(name, dir, axes); err != nil {
 		return err
 	}
-	return checkFolder(dir, sweep.ResultsFile, sweep.PlotFile)
+	return solverun.CheckFolder(dir, sweep.ResultsFile, sweep.PlotFile)
 }
 
 // overridden reports whether a --set gives a target, perhaps by one of the short keys.

@@ -2,7 +2,6 @@ package equation
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,7 +17,7 @@ func (e *Equation) checkTensor() error {
 		return nil
 	}
 	samples := 0
-	if slices.ContainsFunc(e.A, func(f core.Field) bool { _, constant := core.ConstantValue(f); return !constant }) || e.Problem.Inside != nil {
+	if e.CoefficientVaries() || e.Problem.Inside != nil {
 		samples = 1 << 16
 	}
 	unit, corners := space.Spread(e.Dim(), samples), core.Grid{{0, 1}, {0, 1}, {0, 1}}[:e.Dim()]

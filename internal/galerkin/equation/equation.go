@@ -116,3 +116,11 @@ func Varies(f core.Field) bool {
 func (e *Equation) PiecewiseConstant() bool {
 	return !slices.ContainsFunc(slices.Concat(e.A, e.G, []core.Field{e.C, e.F}), Varies)
 }
+
+// CoefficientVaries reports whether some entry of a is not a constant.
+func (e *Equation) CoefficientVaries() bool {
+	return slices.ContainsFunc(e.A, func(entry core.Field) bool {
+		_, constant := core.ConstantValue(entry)
+		return !constant
+	})
+}

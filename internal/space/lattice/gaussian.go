@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/pde/pde/core"
-	"github.com/pde/pde/internal/linalg/simd"
+	"github.com/pde/pde/internal/space/rbf"
 )
 
 // Gaussian is the profile exp(−s) of a lattice's networks, for a run whose own basis is another.
@@ -16,12 +16,7 @@ var _ core.SeparableBasis = Gaussian{}
 func (Gaussian) Name() string { return string(core.GaussianKernel) }
 
 // Profile implements [core.Basis].
-func (Gaussian) Profile(s, phi, d1, d2 []float64) {
-	simd.Decay(phi[:len(s)], s)
-	for i, e := range phi[:len(s)] {
-		d1[i], d2[i] = -e, e
-	}
-}
+func (Gaussian) Profile(s, phi, d1, d2 []float64) { rbf.Gaussian(s, phi, d1, d2) }
 
 // Cutoff implements [core.LocalBasis].
 func (Gaussian) Cutoff(tail float64) float64 { return math.Sqrt(-math.Log(tail)) }

@@ -2,6 +2,7 @@ package ranks
 
 import (
 	"crypto/sha256"
+	"math"
 	"os"
 	"regexp"
 	"runtime"
@@ -30,15 +31,16 @@ func (g *Group) sharers(names []string) (counts []int) {
 
 // Memory returns the bytes that every rank can take, once those of a machine have divided the pools that they share.
 func (g *Group) Memory() int64 {
-	pools, free := machine.Pools(), machine.FreeMemory()
+	pools, free := machine.Pools(), int64(math.MaxInt64)
 	var names []string
 	for _, pool := range pools {
 		names = append(names, pool.Name)
 	}
 	for i, count := range g.sharers(names) {
-		if names[i] != "" {
-			free = min(free, pools[i].Free/int64(count))
+		if names[i] == "" { // it is a limit on this process alone
+			count = 1
 		}
+		free = min(free, pools[i].Free/int64(count))
 	}
 	return max(1, slices.Min(Each(g, free)))
 }
